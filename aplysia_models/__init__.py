@@ -1,0 +1,59 @@
+"""Published models of invertebrate withdrawal reflexes, run on NEURON.
+
+    import aplysia_models as am
+    from aplysia_models import baxter2007
+
+    result = am.simulate(baxter2007.build(), [am.Spikes("SN1", [100, 300])], duration=1000)
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from aplysia_models import registry
+from aplysia_models.errors import AplysiaError, AplysiaWarning
+from aplysia_models.version import __version__
+
+if TYPE_CHECKING:
+    from aplysia_models.circuit.circuit import Circuit
+    from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
+    from aplysia_models.engine.live import instantiate
+    from aplysia_models.engine.simulation import simulate
+    from aplysia_models.results.result import Result, load_result
+
+__all__ = [
+    "AplysiaError",
+    "AplysiaWarning",
+    "Circuit",
+    "Clamp",
+    "Pulse",
+    "Result",
+    "Spikes",
+    "__version__",
+    "instantiate",
+    "load_result",
+    "simulate",
+]
+
+# Imported on first use, so that the command line starts without pandas or matplotlib.
+_HOMES = {
+    "Circuit": "circuit.circuit",
+    "Clamp": "circuit.stimuli",
+    "Pulse": "circuit.stimuli",
+    "Spikes": "circuit.stimuli",
+    "Result": "results.result",
+    "load_result": "results.result",
+    "instantiate": "engine.live",
+    "simulate": "engine.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in registry.MODELS:
+        return registry.model_module(name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *registry.MODELS})

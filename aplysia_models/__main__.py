@@ -1,0 +1,3 @@
+from aplysia_models.cli import main
+
+main()

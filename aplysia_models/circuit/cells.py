@@ -1,0 +1,127 @@
+"""Cells, their channels, and the base of muscles."""
+
+from dataclasses import field
+from typing import ClassVar
+
+from aplysia_models.circuit.part import Part, repeated
+from aplysia_models.circuit.quantities import (
+    Capacitance,
+    Conductance,
+    Current,
+    Duration,
+    Fraction,
+    Name,
+    NonNegative,
+    Slope,
+    Time,
+    Voltage,
+)
+
+
+class Sigmoid(Part):
+    """(1 + exp((V - half) / slope)) ** -exponent. A negative slope makes it rise with V."""
+
+    half: Voltage
+    slope: Slope
+    exponent: NonNegative = 1
+
+
+class Gate(Part):
+    """A gate that relaxes to floor + (1 - floor) steady, and enters the conductance raised to `power`.
+
+    Its time constant is tau_min + (tau_max - tau_min) tau_shape tau_shape2; without a shape it is tau_max.
+    It starts at `initial`, or at its steady state.
+    """
+
+    power: NonNegative
+    steady: Sigmoid
+    tau_max: Duration
+    tau_min: Time = 0
+    tau_shape: Sigmoid | None = None
+    tau_shape2: Sigmoid | None = None
+    floor: Fraction = 0
+    initial: Fraction | None = None
+
+
+class Channel(Part):
+    """A Hodgkin-Huxley channel of greatest conductance g and reversal potential e. Without gates it is a leak."""
+
+    name: Name
+    g: Conductance
+    e: Voltage
+    m: Gate | None = None
+    h: Gate | None = None
+
+    def gates(self) -> dict[str, Gate]:
+        return {name: gate for name, gate in (("m", self.m), ("h", self.h)) if gate is not None}
+
+    def variables(self) -> dict[str, str]:
+        return {"g": "µS", "i": "nA", **dict.fromkeys(self.gates(), "")}
+
+
+class Threshold(Part):
+    """A spike is an upward crossing of this voltage."""
+
+    # Where the model gives spikes no waveform, plots draw them in.
+    HAS_WAVEFORM: ClassVar[bool] = True
+
+    voltage: Voltage = 0
+
+
+class SpikePulse(Part):
+    """The current pulse with which the `Spikes` stimulus fires a neuron once."""
+
+    amplitude: Current
+    duration: Duration
+
+
+class Cell(Part):
+    """Base of cells. Synapses release, and plasticity acts, for `spike_duration` from a spike's onset."""
+
+    name: Name
+    spike_duration: Duration = field(default=3, kw_only=True)
+
+    @property
+    def can_spike(self) -> bool:
+        return True
+
+
+class SpikeSource(Cell):
+    """A cell without a membrane, which fires when a stimulus says so."""
+
+
+class Neuron(Cell):
+    """One isopotential compartment. With `threshold=None` it never spikes.
+
+    Without a `spike_pulse`, `Spikes` injects 60 nA per nF for 2 ms.
+    """
+
+    capacitance: Capacitance
+    v_init: Voltage
+    channels: tuple[Channel, ...] = ()
+    threshold: Threshold | None = Threshold()
+    spike_pulse: SpikePulse | None = None
+
+    def check(self) -> None:
+        if twice := repeated(channel.name for channel in self.channels):
+            raise self.invalid(f"two channels are named {twice!r}")
+
+    @property
+    def can_spike(self) -> bool:
+        return self.threshold is not None
+
+    def variables(self) -> dict[str, str]:
+        of_channels = {
+            f"{channel.name}.{name}": unit for channel in self.channels for name, unit in channel.variables().items()
+        }
+        return {"v": "mV", **of_channels, **(self.threshold.variables() if self.threshold else {})}
+
+
+class Muscle(Part):
+    """Base of muscles: each turns the spikes of one cell into a force."""
+
+    name: Name
+    cell: Name
+
+    def variables(self) -> dict[str, str]:
+        return {"force": "gf"}

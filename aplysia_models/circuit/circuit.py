@@ -1,0 +1,166 @@
+"""A circuit: named cells, the synapses between them, and the muscles that they drive."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pandas as pd
+
+from aplysia_models.circuit import tree
+from aplysia_models.circuit.cells import Cell, Muscle, Neuron
+from aplysia_models.circuit.names import matching
+from aplysia_models.circuit.part import checked, repeated
+from aplysia_models.circuit.quantities import Number
+from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
+from aplysia_models.errors import AplysiaError, brief, unknown_name
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_CELLS = 10_000
+MAX_SYNAPSES = 200_000
+
+Member = TypeVar("Member", Cell, Synapse, Muscle)
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
+class Circuit:
+    """Plain, frozen data; nothing here loads NEURON. `without` and `updated` return changed copies."""
+
+    cells: Mapping[str, Cell]
+    synapses: Mapping[str, Synapse]
+    muscles: Mapping[str, Muscle]
+    name: str
+
+    def __init__(
+        self,
+        cells: Iterable[Cell] | Mapping[str, Cell],
+        synapses: Iterable[Synapse] | Mapping[str, Synapse] = (),
+        muscles: Iterable[Muscle] | Mapping[str, Muscle] = (),
+        name: str = "",
+    ) -> None:
+        object.__setattr__(self, "cells", _by_name("cells", cells, Cell, MAX_CELLS))
+        object.__setattr__(self, "synapses", _by_name("synapses", synapses, Synapse, MAX_SYNAPSES))
+        object.__setattr__(self, "muscles", _by_name("muscles", muscles, Muscle, MAX_CELLS))
+        object.__setattr__(self, "name", checked("name", name, str))
+        self._check_wiring()
+
+    def parameters(self) -> pd.DataFrame:
+        """Every number in the circuit, in the columns name, value and unit. `updated` takes these names."""
+        return pd.DataFrame(self._numbers(), columns=["name", "value", "unit"])
+
+    def variables(self) -> dict[str, str]:
+        """Everything that `simulate` can record, with its unit."""
+        return {f"{part.name}.{name}": unit for part in self._parts() for name, unit in part.variables().items()}
+
+    def updated(self, values: Mapping[str, float]) -> "Circuit":
+        """A copy with these parameters changed. `*` matches; of two patterns that overlap, the later wins."""
+        if not isinstance(values, Mapping):
+            raise AplysiaError(f'updated takes a dict such as {{"SN*->MN.g": 0.14}}, not {brief(values)}.')
+        known = {name: value for name, value, _ in self._numbers()}
+        changes: dict[str, float] = {}
+        for pattern, given in values.items():
+            names = matching(pattern, known, "parameter")
+            value = checked(pattern, given, Number)
+            for name in names:
+                changes[name] = int(value) if isinstance(known[name], int) and value.is_integer() else value
+        return self._rewritten(changes, set())
+
+    def without(self, *names: str) -> "Circuit":
+        """A copy without these cells, synapses, muscles, channels or rules. A cell's connections go with it."""
+        known = dict.fromkeys(name for part in self._parts() for name in tree.removable(part, part.name))
+        return self._rewritten({}, {name for pattern in names for name in matching(pattern, known, "part")})
+
+    def plot(self) -> "Figure":
+        """The wiring diagram."""
+        from aplysia_models.circuit.diagram import draw_wiring  # matplotlib is slow to import
+
+        return draw_wiring(list(self.cells), self.synapses.values(), self.muscles.values(), self.name)
+
+    def cell_named(self, name: str, wanted_by: str) -> Cell:
+        if name not in self.cells:
+            raise AplysiaError(f"{wanted_by}: {unknown_name('cell', name, self.cells)}")
+        return self.cells[name]
+
+    def _parts(self) -> Iterator[Cell | Synapse | Muscle]:
+        yield from self.cells.values()
+        yield from self.synapses.values()
+        yield from self.muscles.values()
+
+    def _numbers(self) -> Iterator[tuple[str, float, str]]:
+        for part in self._parts():
+            yield from tree.numbers(part, part.name)
+
+    def _rewritten(self, values: Mapping[str, float], removed: set[str]) -> "Circuit":
+        touched = {name.partition(".")[0] for name in (*values, *removed)}
+
+        def kept(parts: Mapping[str, Member]) -> list[Member]:
+            return [
+                tree.rewritten(part, name, values, removed) if name in touched else part
+                for name, part in parts.items()
+                if name not in removed
+            ]
+
+        synapses = [_unmodulated(s, removed) for s in kept(self.synapses) if removed.isdisjoint((s.pre, s.post))]
+        muscles = [muscle for muscle in kept(self.muscles) if muscle.cell not in removed]
+        return Circuit(kept(self.cells), synapses, muscles, self.name)
+
+    def _check_wiring(self) -> None:
+        if not self.cells:
+            raise AplysiaError("A circuit needs at least one cell.")
+        if twice := repeated([*self.cells, *self.muscles]):
+            raise AplysiaError(f"A cell and a muscle are both named {twice!r}.")
+        for name, synapse in self.synapses.items():
+            self._need_membrane(synapse.post, name)
+            if isinstance(synapse, SpikeSynapse):
+                for cell in (synapse.pre, *(cell for rule in synapse.plasticity for cell in rule.modulators())):
+                    self._need_spikes(cell, name)
+            else:
+                self._need_membrane(synapse.pre, name)
+        for name, muscle in self.muscles.items():
+            self._need_spikes(muscle.cell, name)
+
+    def _need_membrane(self, cell: str, wanted_by: str) -> None:
+        if not isinstance(self.cell_named(cell, wanted_by), Neuron):
+            raise AplysiaError(f"{wanted_by} needs the voltage of {cell}, which has no membrane.")
+
+    def _need_spikes(self, cell: str, wanted_by: str) -> None:
+        if not self.cell_named(cell, wanted_by).can_spike:
+            raise AplysiaError(f"{wanted_by} needs the spikes of {cell}, which has no threshold.")
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return tuple(self.cells.values()), tuple(self.synapses.values()), tuple(self.muscles.values()), self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Circuit, self._arguments()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Circuit) and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash(self._arguments())
+
+    def __repr__(self) -> str:
+        names = list(self.cells)
+        shown = ", ".join(names if len(names) <= 12 else [*names[:8], "...", *names[-3:]])
+        muscles = f"; muscles: {', '.join(self.muscles)}" if self.muscles else ""
+        title = f" {self.name}" if self.name else ""
+        return f"<Circuit{title}: {len(names)} cells ({shown}), {len(self.synapses)} synapses{muscles}>"
+
+
+def _by_name(what: str, given: Iterable[Any], kind: Any, limit: int) -> Mapping[str, Any]:
+    parts = checked(what, tuple(given.values()) if isinstance(given, Mapping) else given, tuple[kind, ...])
+    if len(parts) > limit:
+        raise AplysiaError(f"A circuit can have {limit:,} {what}, not {len(parts):,}.")
+    if twice := repeated(part.name for part in parts):
+        hint = "; give them different labels" if kind is Synapse else ""
+        raise AplysiaError(f"Two {what} are named {twice!r}{hint}.")
+    return MappingProxyType({part.name: part for part in parts})
+
+
+def _unmodulated(synapse: Synapse, removed: set[str]) -> Synapse:
+    if not isinstance(synapse, SpikeSynapse):
+        return synapse
+    rules = tuple(rule.without_modulators(removed) for rule in synapse.plasticity)
+    return synapse if rules == synapse.plasticity else dataclasses.replace(synapse, plasticity=rules)

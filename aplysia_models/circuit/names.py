@@ -1,0 +1,30 @@
+"""Matching users' names and patterns against the names in a circuit."""
+
+import re
+from collections.abc import Collection
+
+from aplysia_models.errors import AplysiaError, brief, unknown_name
+
+# * stops at a dot or a colon, and takes the whole of <-> or none of it, so that *->MN spares A<->MN.
+_STAR = r"(?:[^.:<]|<->)*"
+_LABEL = re.compile(r":[^.]*")
+_ELECTRICAL = re.compile(r"^([^.:]+)<->([^.:]+)(:[^.]*)?$")
+
+
+def matching(pattern: str, names: Collection[str], what: str) -> list[str]:
+    """The names that a pattern covers, in their own order. It is an error for it to cover none."""
+    if not isinstance(pattern, str):
+        raise AplysiaError(f"A {what} is named by a string, not {brief(pattern)}.")
+    if pattern in names and "->" not in pattern:
+        return [pattern]
+    wanted = re.compile(_STAR.join(map(re.escape, re.split(r"\*+", pattern))))
+    found = [name for name in names if any(map(wanted.fullmatch, _spellings(name)))]
+    if not found:
+        raise unknown_name(what, pattern, names)
+    return found
+
+
+def _spellings(name: str) -> tuple[str, ...]:
+    """A synapse answers without its label too, and an electrical one from either end."""
+    forms = (name, _ELECTRICAL.sub(r"\2<->\1\3", name)) if "<" in name else (name,)
+    return (*forms, *(_LABEL.sub("", form) for form in forms)) if ":" in name else forms

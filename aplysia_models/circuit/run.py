@@ -1,0 +1,91 @@
+"""Everything needed to run a simulation, checked before NEURON starts."""
+
+import functools
+import math
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, InstanceOf
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.names import matching
+from aplysia_models.circuit.part import Part
+from aplysia_models.circuit.quantities import Count, Duration
+from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.errors import AplysiaError
+
+MAX_TRACE_BYTES = 2**30
+MAX_FIXED_STEPS = 10**10
+MAX_STIMULI = 1_000_000
+# The variable-step solver never steps further, so that slow traces are smooth too.
+LONGEST_STEP = 50.0  # ms
+FIXED_STEP_SAMPLE = 0.1  # ms
+
+
+def _flattened(stimuli: Any) -> Any:
+    """One stimulus, a list of them, or a list with lists in it."""
+    if isinstance(stimuli, Stimulus):
+        return (stimuli,)
+    if not _is_list(stimuli):
+        return stimuli
+    return [stimulus for item in stimuli for stimulus in (item if _is_list(item) else (item,))]
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+Stimuli = Annotated[tuple[Stimulus, ...], Field(max_length=MAX_STIMULI), BeforeValidator(_flattened)]
+Patterns = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]
+
+
+class Run(Part):
+    """The arguments of `simulate`."""
+
+    circuit: InstanceOf[Circuit]
+    stimuli: Stimuli
+    duration: Duration
+    record: Patterns | None = None
+    sample: Duration | None = None
+    dt: Duration | None = None
+    seed: Count | None = None
+
+    def check(self) -> None:
+        for stimulus in self.stimuli:
+            stimulus.check_target(self.circuit.cell_named(stimulus.cell, type(stimulus).__name__))
+        if self.dt is not None:
+            if self.dt > self.duration:
+                raise self.invalid(f"dt ({self.dt:g} ms) is longer than the duration ({self.duration:g} ms)")
+            if self.duration / self.dt > MAX_FIXED_STEPS:
+                raise self.invalid(f"a dt of {self.dt:g} ms would take more than {MAX_FIXED_STEPS:.0e} steps")
+            if self.sample is not None and self.sample < self.dt:
+                raise self.invalid(f"sample ({self.sample:g} ms) is shorter than dt ({self.dt:g} ms)")
+        self.check_trace_size(self.duration / (self.spacing or LONGEST_STEP))
+
+    def invalid(self, problem: str) -> AplysiaError:
+        return AplysiaError(f"Cannot simulate: {problem}.")
+
+    @property
+    def spacing(self) -> float | None:
+        """Time between samples; None where they are the variable-step solver's own steps."""
+        if self.sample is not None or self.dt is None:
+            return self.sample
+        return self.dt * math.ceil(FIXED_STEP_SAMPLE / self.dt - 1e-9)
+
+    @functools.cached_property
+    def recorded(self) -> dict[str, str]:
+        """The traces' columns, with their units. By default every cell's voltage and every muscle's force."""
+        known = self.circuit.variables()
+        known |= {f"{s.cell}.{name}": unit for s in self.stimuli for name, unit in s.variables().items()}
+        if self.record is None:
+            usual = [*(f"{cell}.v" for cell in self.circuit.cells), *(f"{name}.force" for name in self.circuit.muscles)]
+            return {name: known[name] for name in usual if name in known}
+        return {name: known[name] for pattern in self.record for name in matching(pattern, known, "variable")}
+
+    def check_trace_size(self, rows: float) -> None:
+        size = 8 * rows * (len(self.recorded) + 1)
+        if self.recorded and size > MAX_TRACE_BYTES:
+            raise self.invalid(
+                f"the traces would need at least {size / 2**30:.3g} GiB, and the limit is "
+                f"{MAX_TRACE_BYTES / 2**30:g} GiB. Record fewer variables, give a longer sample, or shorten the run"
+            )

@@ -1,0 +1,33 @@
+"""From a circuit and its stimuli to live NEURON objects, and back to nothing."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.discovery import import_modules_of
+from aplysia_models.engine import dispatch
+from aplysia_models.engine.network import Network
+
+
+@contextlib.contextmanager
+def assembled(h: Any, circuit: Circuit, stimuli: Iterable[Stimulus], seed: int | None) -> Iterator[Network]:
+    import_modules_of("aplysia_models.engine.builders")
+    network = Network(h, circuit, seed)
+    try:
+        for cell in circuit.cells.values():
+            dispatch.build_cell(cell, network)
+        for synapse in circuit.synapses.values():
+            dispatch.build_synapse(synapse, network)
+        for muscle in circuit.muscles.values():
+            dispatch.build_muscle(muscle, network)
+        groups = defaultdict(list)
+        for stimulus in stimuli:
+            groups[type(stimulus), stimulus.cell].append(stimulus)
+        for group in groups.values():
+            dispatch.apply_stimuli(group[0], group, network)
+        yield network
+    finally:
+        network.close()

@@ -1,0 +1,67 @@
+"""Current steps, voltage steps and imposed spikes."""
+
+import heapq
+from collections.abc import Sequence
+
+import numpy as np
+
+from aplysia_models.circuit.cells import Neuron, SpikePulse
+from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
+from aplysia_models.engine.dispatch import apply_stimuli
+from aplysia_models.engine.network import Network
+
+_FOREVER = 1e300  # ms
+# Series resistance in MΩ. The clamp is off by 0.01 mV for each 1000 nA that it passes.
+_CLAMP_ON, _CLAMP_OFF = 1e-5, 1e30
+
+
+@apply_stimuli.register
+def apply_pulses(first: Pulse, pulses: Sequence[Pulse], network: Network) -> None:
+    _inject(first.cell, [(pulse.start, pulse.duration, pulse.amplitude) for pulse in pulses], network)
+
+
+@apply_stimuli.register
+def apply_spikes(first: Spikes, trains: Sequence[Spikes], network: Network) -> None:
+    cell = network.circuit.cells[first.cell]
+    times = [time for train in trains for time in train.times]
+    if isinstance(cell, Neuron):
+        pulse = cell.spike_pulse or SpikePulse(amplitude=60 * cell.capacitance, duration=2)
+        _inject(cell.name, [(time, pulse.duration, pulse.amplitude) for time in times], network)
+    else:
+        network.send(network.point_processes[cell.name], times)
+
+
+@apply_stimuli.register
+def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> None:
+    times = sorted({0.0, *(time for clamp in clamps for time in (clamp.start, clamp.start + clamp.duration))})
+    winners = _winning_clamps(clamps, times)
+    electrode = network.add("SEClamp", first.cell, f"{first.cell}.clamp", dur1=_FOREVER, rs=_CLAMP_OFF)
+    network.play(electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))
+    network.play(electrode._ref_amp1, times, (0 if clamp is None else clamp.voltage for clamp in winners))
+    # The voltage jumps to each step, so that no charging transient of a million nA swamps the recorded current.
+    if steps := {time: clamp.voltage for time, clamp in zip(times, winners, strict=True) if clamp is not None}:
+        network.play(network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
+    network.variables[f"{first.cell}.clamp"] = electrode._ref_i
+    network.stiff = True
+
+
+def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Clamp | None]:
+    """From each time on, the last-listed clamp that is in force."""
+    waiting = sorted(range(len(clamps)), key=lambda index: -clamps[index].start)
+    begun: list[int] = []  # a heap of negated positions
+    winners = []
+    for time in times:
+        while waiting and clamps[waiting[-1]].start <= time:
+            heapq.heappush(begun, -waiting.pop())
+        while begun and clamps[-begun[0]].start + clamps[-begun[0]].duration <= time:
+            heapq.heappop(begun)
+        winners.append(clamps[-begun[0]] if begun else None)
+    return winners
+
+
+def _inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
+    """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
+    start, duration, amplitude = np.array(steps, dtype=float).reshape(-1, 3).T
+    times, slot = np.unique(np.concatenate([[0], start, start + duration]), return_inverse=True)
+    total = np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))
+    network.play(network.add("IClamp", cell, dur=_FOREVER)._ref_amp, times, total)

@@ -1,0 +1,171 @@
+"""Compiling mod/ with nrnivmodl into a per-user cache."""
+
+import hashlib
+import importlib.metadata
+import importlib.util
+import json
+import os
+import platform
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import filelock
+import platformdirs
+
+from aplysia_models.errors import AplysiaError
+
+CACHE_VARIABLE = "APLYSIA_MODELS_CACHE"
+_INSTALL_HINT = (
+    "Install a C++ compiler and make: `sudo apt install g++ make` (Debian, Ubuntu), `sudo dnf install gcc-c++ make` "
+    "(Fedora) or `xcode-select --install` (macOS). The variable CXX chooses a compiler."
+)
+
+
+@dataclass(frozen=True)
+class Build:
+    library: Path
+    compiler: str
+
+
+def mod_folder() -> Path:
+    """Inside the package when installed from a wheel, beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    for folder in (package / "mod", package.parent / "mod"):
+        if any(folder.glob("*.mod")):
+            return folder
+    raise AplysiaError(f"The mod files are missing from {package}. Install the package again.")
+
+
+def mod_sources() -> dict[str, str]:
+    """The text of each mod file, by file name."""
+    return {path.name: path.read_text(encoding="utf-8") for path in sorted(mod_folder().glob("*.mod"))}
+
+
+def cache_entry() -> Path:
+    """Where the library for these mod files, this NEURON and this platform belongs."""
+    identity = [mod_sources(), importlib.metadata.version("neuron"), str(_neuron_folder()), sysconfig.get_platform()]
+    root = os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("aplysia-models")
+    return Path(root).absolute() / _digest(json.dumps(identity).encode())[:16]
+
+
+def compiled(*, again: bool = False) -> Build:
+    """The cached library, compiled first if need be. Safe when several processes start together."""
+    entry = cache_entry()
+    if not again and (build := _read_entry(entry)):
+        return build
+    try:
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(entry.with_suffix(".lock")):
+            return (None if again else _read_entry(entry)) or _compile_into(entry)
+    except OSError as error:
+        raise AplysiaError(
+            f"Cannot compile the mechanisms into {entry.parent}: {error}. Set {CACHE_VARIABLE} to a writable folder."
+        ) from None
+
+
+def _read_entry(entry: Path) -> Build | None:
+    """None unless the entry is whole: loading a truncated library would crash the process."""
+    try:
+        record = json.loads((entry / "build.json").read_text(encoding="utf-8"))
+        library = entry / record["library"]
+        return Build(library, record["compiler"]) if _digest(library.read_bytes()) == record["sha256"] else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _compile_into(entry: Path) -> Build:
+    compiler = _find_compiler()
+    print(f"Compiling the NEURON mechanisms into {entry} (once; under a minute)...", file=sys.stderr, flush=True)
+    aside = entry.with_suffix(".partial")
+    shutil.rmtree(aside, ignore_errors=True)  # left by a build that was killed
+    with tempfile.TemporaryDirectory(prefix="aplysia-models-", dir=_plain_temporary_folder()) as scratch:
+        built = _run_nrnivmodl(Path(scratch), compiler)
+        aside.mkdir()
+        shutil.copy(built, aside)
+        record = {"library": built.name, "compiler": compiler, "sha256": _digest(built.read_bytes())}
+    (aside / "build.json").write_text(json.dumps(record), encoding="utf-8")
+    shutil.rmtree(entry, ignore_errors=True)
+    aside.rename(entry)
+    return Build(entry / built.name, compiler)
+
+
+def _find_compiler() -> str:
+    chosen = os.environ.get("CXX", "").strip()
+    if chosen and not shutil.which(shlex.split(chosen)[0]):
+        raise AplysiaError(f"CXX names the C++ compiler {chosen!r}, which was not found. {_INSTALL_HINT}")
+    compiler = chosen or next(filter(None, map(shutil.which, ("g++", "c++", "clang++"))), None)
+    if compiler is None or not shutil.which("make"):
+        missing = "make" if compiler else "a C++ compiler"
+        raise AplysiaError(f"The mechanisms must be compiled once, and {missing} was not found. {_INSTALL_HINT}")
+    return compiler
+
+
+def _run_nrnivmodl(scratch: Path, compiler: str) -> Path:
+    (scratch / "mod").mkdir()
+    for name, text in mod_sources().items():
+        (scratch / "mod" / name).write_text(text, encoding="utf-8")
+    output = "nrnivmodl was not found."
+    for program, variables in _ways_to_compile(scratch):
+        environment = {**os.environ, "CXX": compiler, **variables}
+        done = subprocess.run(
+            [str(program), "mod"],
+            cwd=scratch,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+        # The folder is named after the processor.
+        libraries = [*scratch.glob("*/libnrnmech.so"), *scratch.glob("*/libnrnmech.dylib")]
+        if done.returncode == 0 and libraries:
+            return libraries[0]
+        output = done.stdout
+    lines = re.sub(r"\x1b\[[0-9;]*m", "", output).strip().splitlines()
+    telling = [line for line in lines if re.search(r"error|\.mod\b.*line|line.*\.mod\b", line, re.IGNORECASE)]
+    raise AplysiaError(f"nrnivmodl could not compile {mod_folder()} with {compiler}:\n" + "\n".join((telling or lines)[-15:]))
+
+
+def _ways_to_compile(scratch: Path) -> list[tuple[Path, dict[str, str]]]:
+    """NEURON's own launcher, then the script behind it, which needs no perl and survives a space in the path."""
+    ways: list[tuple[Path, dict[str, str]]] = []
+    launcher = Path(sysconfig.get_path("scripts")) / "nrnivmodl"
+    data = _neuron_folder() / ".data"
+    if launcher.is_file() and _is_plain(data):
+        ways.append((launcher, {}))
+    if (data / "bin" / "nrnivmodl").is_file():
+        home = scratch / "nrn"
+        home.symlink_to(data)
+        ways.append((home / "bin" / "nrnivmodl", {"NRNHOME": str(home)}))
+    elif on_path := shutil.which("nrnivmodl"):
+        ways.append((Path(on_path), {}))
+    return ways
+
+
+def _is_plain(path: Path | str) -> bool:
+    """nrnivmodl passes paths to make and the shell unquoted."""
+    return re.fullmatch(r"[A-Za-z0-9_./+@-]+", str(path)) is not None
+
+
+def _plain_temporary_folder() -> str:
+    usual = tempfile.gettempdir()
+    return usual if _is_plain(usual) else "/tmp"
+
+
+def _neuron_folder() -> Path:
+    spec = importlib.util.find_spec("neuron")
+    if spec is None or spec.origin is None or platform.system() == "Windows":
+        raise AplysiaError("NEURON 9 is needed, on Linux or macOS (on Windows, use WSL): pip install neuron")
+    return Path(spec.origin).parent
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

@@ -1,0 +1,66 @@
+"""One function for each role that a part can play. The modules in `builders` register each kind of part here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any
+
+from aplysia_models.circuit.cells import Cell, Channel, Muscle, Threshold
+from aplysia_models.circuit.part import Part
+from aplysia_models.circuit.plasticity import Rule
+from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.engine.network import Network
+from aplysia_models.errors import AplysiaError
+
+
+@dataclass(frozen=True)
+class LiveRule:
+    """A rule's point process. On each onset it sets its `scale` to its POINTER `upstream` times its own factor,
+    then calls net_event."""
+
+    process: Any
+    variables: Mapping[str, Any]
+    hears_spike_ends: bool = False
+    fade: float = 0  # the rate at which its factor falls during a spike, per ms
+    stretch: Any = None  # reference to a factor on the synapse's decay time
+
+
+@singledispatch
+def build_cell(cell: Cell, network: Network) -> None:
+    raise _no_builder(cell)
+
+
+@singledispatch
+def build_channel(channel: Channel, cell: str, network: Network) -> None:
+    raise _no_builder(channel)
+
+
+@singledispatch
+def build_threshold(threshold: Threshold, cell: str, network: Network) -> None:
+    raise _no_builder(threshold)
+
+
+@singledispatch
+def build_synapse(synapse: Synapse, network: Network) -> None:
+    raise _no_builder(synapse)
+
+
+@singledispatch
+def build_rule(rule: Rule, network: Network) -> LiveRule:
+    raise _no_builder(rule)
+
+
+@singledispatch
+def build_muscle(muscle: Muscle, network: Network) -> None:
+    raise _no_builder(muscle)
+
+
+@singledispatch
+def apply_stimuli(first: Stimulus, stimuli: Sequence[Any], network: Network) -> None:
+    """`stimuli` are all those of one kind on one cell, in the user's order; `first` only selects the builder."""
+    raise _no_builder(first)
+
+
+def _no_builder(part: Part) -> AplysiaError:
+    return AplysiaError(f"{type(part).__name__} cannot be simulated: it is a base class, or it has no builder.")

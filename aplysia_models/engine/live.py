@@ -1,0 +1,37 @@
+"""A circuit as live NEURON objects, for users who want `h` itself."""
+
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.run import Run
+from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.engine import state
+from aplysia_models.engine.assembly import assembled
+from aplysia_models.engine.loader import simulator
+
+
+@dataclass(frozen=True)
+class LiveCircuit:
+    """Valid only inside the `with` block."""
+
+    h: Any
+    sections: Mapping[str, Any]  # by cell name
+    point_processes: Mapping[str, Any]  # by name of synapse, channel (SN1.Na), spike source or muscle
+    variables: Mapping[str, Any]  # references for Vector.record, by the names that `record` takes
+
+
+@contextlib.contextmanager
+def instantiate(circuit: Circuit, stimuli: Iterable[Stimulus] = ()) -> Iterator[LiveCircuit]:
+    """Builds the circuit in NEURON, and deletes it on leaving the block.
+
+    The solver's settings are left to you. `h.finitialize()` sets the circuit's initial voltages and arms the stimuli.
+    """
+    run = Run(circuit, stimuli, duration=1, record=())  # type: ignore[arg-type]
+    with state.exclusive(), assembled(simulator().h, circuit, run.stimuli, None) as network:
+        h = network.h
+        network.keep(h.FInitializeHandler(0, network.set_initial_voltages))
+        network.keep(h.FInitializeHandler(1, network.queue_events))
+        yield LiveCircuit(h, network.sections, network.point_processes, network.variables)

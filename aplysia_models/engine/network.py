@@ -1,0 +1,149 @@
+"""The NEURON objects of one circuit, and the means by which builders add to them."""
+
+import math
+import secrets
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from aplysia_models.circuit.circuit import Circuit
+
+# With 1e5 µm² of membrane, NEURON's µF/cm² is numerically our nF.
+_SIDE = math.sqrt(1e5 / math.pi)  # µm
+
+Connector = Callable[[Any], Any]  # makes a NetCon to the given target
+
+
+@dataclass(frozen=True)
+class SpikeOutput:
+    """How to hear that a cell's spike begins (an event of weight 1) and ends (weight -1)."""
+
+    onset: Connector
+    end: Connector
+
+
+class Network:
+    def __init__(self, h: Any, circuit: Circuit, seed: int | None) -> None:
+        self.h = h
+        self.circuit = circuit
+        self.seed = seed
+        self.sections: dict[str, Any] = {}
+        self.point_processes: dict[str, Any] = {}
+        self.variables: dict[str, Any] = {}  # NEURON's references, by the names that `record` uses
+        self.outputs: dict[str, SpikeOutput] = {}
+        self.shared: dict[object, Any] = {}  # what builders make once for several parts, under keys of their own
+        # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
+        self.stiff = False
+        self._voltages: list[tuple[Any, float]] = []
+        self._events: list[tuple[Any, Sequence[float]]] = []
+        self._vectors: list[Any] = []
+        self._kept: list[Any] = []
+        self.one = self.vector([1])._ref_x[0]  # for a POINTER that should have no effect: an unset one segfaults
+
+    def add_section(self, name: str, capacitance: float, voltage: float) -> Any:
+        self.sections[name] = self._new_section(name, capacitance, voltage)
+        return self.sections[name]
+
+    def add(self, mechanism: str, cell: str | None, name: str | None = None, **values: Any) -> Any:
+        """A point process on a cell, or on no cell. `_ref_x=...` sets the POINTER x; `name` shows it to users."""
+        process = self.keep(getattr(self.h, mechanism)((self._host() if cell is None else self.sections[cell])(0.5)))
+        for variable, value in values.items():
+            setattr(process, variable, value)
+        if name is not None:
+            self.point_processes[name] = process
+        return process
+
+    def expose(self, owner: str, process: Any, variables: Iterable[str]) -> None:
+        """Makes the process's RANGE variables recordable as `owner.variable`."""
+        for variable in variables:
+            self.variables[f"{owner}.{variable}"] = getattr(process, f"_ref_{variable}")
+
+    def connector(self, source: Any, weight: float = 1, delay: float = 0, *, threshold: float | None = None) -> Connector:
+        """From a point process that calls net_event or, given a threshold, from a section's voltage."""
+
+        def connect(target: Any) -> Any:
+            if threshold is None:
+                netcon = self.h.NetCon(source, target)
+            else:
+                netcon = self.h.NetCon(source(0.5)._ref_v, target, sec=source)
+                netcon.threshold = threshold
+            netcon.delay = delay
+            netcon.weight[0] = weight
+            return self.keep(netcon)
+
+        return connect
+
+    def fires_from(self, cell: str, source: Any, *, threshold: float | None = None) -> None:
+        """Declares where the cell's spikes come from; each lasts the cell's spike_duration."""
+        duration = self.circuit.cells[cell].spike_duration
+        self.outputs[cell] = SpikeOutput(
+            onset=self.connector(source, threshold=threshold),
+            end=self.connector(source, -1, duration, threshold=threshold),
+        )
+
+    def send(self, target: Any, times: Sequence[float], weight: float = 1) -> None:
+        """Sends the target an event at each time."""
+        self._events.append((self.connector(None, weight)(target), times))
+
+    def play(self, reference: Any, times: Iterable[float], values: Iterable[float]) -> None:
+        """Steps a variable to each value at its time."""
+        self.vector(values).play(reference, self.vector(times))
+
+    def vector(self, values: Iterable[float] = ()) -> Any:
+        self._vectors.append(self.h.Vector(np.fromiter(values, dtype=float)))
+        return self._vectors[-1]
+
+    def keep(self, thing: Any) -> Any:
+        """NEURON drops an object from the simulation when its last reference goes."""
+        self._kept.append(thing)
+        return thing
+
+    def needed_seed(self) -> int:
+        """The run's seed. If none was given, one is drawn, and the result records it."""
+        if self.seed is None:
+            self.seed = secrets.randbits(31)
+        return self.seed
+
+    @property
+    def size(self) -> int:
+        return len(self._kept)
+
+    def set_initial_voltages(self) -> None:
+        for section, voltage in self._voltages:
+            section(0.5).v = voltage
+
+    def queue_events(self) -> None:
+        """Comes after finitialize, which empties the queue."""
+        for netcon, times in self._events:
+            for time in times:
+                netcon.event(time)
+
+    def close(self) -> None:
+        """Takes everything out of the simulation, even if a stored exception or the user still refers to it."""
+        for vector in self._vectors:
+            vector.play_remove()
+        for thing in self._kept:
+            if thing.hname().startswith("NetCon"):
+                thing.setpost(None)
+        sections = [section for section, _ in self._voltages]
+        for collection in (self.outputs, self.shared, self.variables, self.point_processes, self.sections):
+            collection.clear()
+        for sequence in (self._events, self._kept, self._vectors, self._voltages):
+            sequence.clear()
+        for section in sections:
+            self.h.delete_section(sec=section)
+
+    def _host(self) -> Any:
+        """A section of no cell, for mechanisms that have states but no current."""
+        if "host" not in self.shared:
+            self.shared["host"] = self._new_section("aplysia_host", 1, 0)
+        return self.shared["host"]
+
+    def _new_section(self, name: str, capacitance: float, voltage: float) -> Any:
+        section = self.h.Section(name=name.encode("ascii", "backslashreplace").decode())
+        self._voltages.append((section, voltage))
+        section.L = section.diam = _SIDE
+        section.cm = capacitance
+        return section

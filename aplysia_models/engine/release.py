@@ -1,0 +1,56 @@
+"""The path from a presynaptic spike, through the plasticity rules, to any spike-driven synapse."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from aplysia_models.circuit.plasticity import Rule
+from aplysia_models.circuit.synapses import SpikeSynapse
+from aplysia_models.engine.dispatch import build_rule
+from aplysia_models.engine.network import Connector, Network
+from aplysia_models.errors import AplysiaError
+
+
+@dataclass(frozen=True)
+class Release:
+    """What a synapse needs of its presynaptic side. `scale` is up to date by the time `onset` delivers."""
+
+    onset: Connector
+    end: Connector
+    scale: Any
+    stretch: Any
+    fade: float = 0
+    variables: dict[str, Any] = field(default_factory=dict)
+
+
+def release_for(synapse: SpikeSynapse, network: Network) -> Release:
+    """Also makes the rules' variables recordable under the synapse's name."""
+    release = _chain(synapse.pre, synapse.plasticity, network)
+    network.variables |= {f"{synapse.name}.{name}": reference for name, reference in release.variables.items()}
+    return release
+
+
+def _chain(cell: str, rules: tuple[Rule, ...], network: Network) -> Release:
+    """Equal rules on one cell's synapses have equal histories, so they share one mechanism."""
+    output = network.outputs[cell]
+    if not rules:
+        return Release(output.onset, output.end, network.one, network.one)
+    key = (Release, cell, rules)
+    if key not in network.shared:
+        upstream = _chain(cell, rules[:-1], network)
+        rule = build_rule(rules[-1], network)
+        if rule.stretch is not None and upstream.stretch is not network.one:
+            raise AplysiaError(f"A synapse of {cell} has two rules that prolong it; only one can.")
+        rule.process._ref_upstream = upstream.scale
+        upstream.onset(rule.process)
+        if rule.hears_spike_ends:
+            output.end(rule.process)
+        network.shared[key] = Release(
+            onset=network.connector(rule.process),
+            end=output.end,
+            scale=rule.process._ref_scale,
+            stretch=upstream.stretch if rule.stretch is None else rule.stretch,
+            fade=upstream.fade + rule.fade,
+            variables={**upstream.variables, **rule.variables},
+        )
+    release: Release = network.shared[key]
+    return release

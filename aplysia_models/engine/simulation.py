@@ -1,0 +1,124 @@
+"""Running a circuit."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from aplysia_models.circuit.cells import Neuron
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.quantities import MAX_VOLTAGE
+from aplysia_models.circuit.run import Run
+from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.engine import solver, state
+from aplysia_models.engine.assembly import assembled
+from aplysia_models.engine.loader import simulator
+from aplysia_models.engine.network import Network
+from aplysia_models.engine.recording import Recorder
+from aplysia_models.errors import AplysiaError, AplysiaWarning
+from aplysia_models.results.result import Result
+from aplysia_models.results.storage import Provenance
+from aplysia_models.version import __version__
+
+# How long after its time a spike still counts as the one that `Spikes` asked for.
+_SPIKE_LATENCY = 15.0  # ms
+
+
+def simulate(
+    circuit: Circuit,
+    stimuli: Iterable[Stimulus],
+    duration: float,
+    *,
+    record: Iterable[str] | None = None,
+    sample: float | None = None,
+    dt: float | None = None,
+    seed: int | None = None,
+) -> Result:
+    """Runs the circuit on NEURON for `duration` ms.
+
+    record: names such as "MN.v" or "SN*->MN.dep" (see `circuit.variables()`); by default every voltage and force.
+    sample: spacing of the traces in ms. By default they hold the solver's own, uneven steps: fine where things
+        change fast. With a fixed step the default is 0.1 ms.
+    dt: NEURON's fixed step in ms. The default is the variable-step solver, which is faster and more accurate.
+    seed: for circuits with noise.
+    """
+    return execute(Run(circuit, stimuli, duration, record, sample, dt, seed))  # type: ignore[arg-type]
+
+
+def execute(
+    run: Run, *, progress: Callable[[float], None] = lambda time: None, tolerance: float = solver.TOLERANCE
+) -> Result:
+    """`progress` hears the model's time now and then; a smaller `tolerance` gives a converged run to check against."""
+    with state.exclusive():
+        neuron = simulator()
+        h = neuron.h
+        _warn_of_other_sections(sum(1 for _ in h.allsec()))
+        with state.our_settings(h), assembled(h, run.circuit, run.stimuli, run.seed) as network:
+            recorder = Recorder(run, network)
+            try:
+                for time in solver.advance(network, run.duration, run.dt, tolerance):
+                    _check_voltages(network)
+                    run.check_trace_size(recorder.rows)
+                    progress(time)
+            except RuntimeError as error:
+                raise _diverged(h.t, "NEURON's solver gave up") from error
+            spikes, traces = recorder.spikes(), recorder.traces()
+    if network.seed != run.seed:
+        run = dataclasses.replace(run, seed=network.seed)
+    result = Result(run, spikes, traces, Provenance(__version__, neuron.version, neuron.edited))
+    _check_traces(result)
+    _warn_of_missed_spikes(result)
+    return result
+
+
+def _diverged(time: float, sign: str) -> AplysiaError:
+    return AplysiaError(
+        f"The simulation diverged by {time:g} ms: {sign}. Look for a current, conductance or time constant of the "
+        "wrong size (units are ms, mV, nA, µS and nF), or for too long a dt."
+    )
+
+
+def _check_voltages(network: Network) -> None:
+    for cell, section in network.sections.items():
+        if not abs(voltage := section(0.5).v) <= MAX_VOLTAGE:
+            raise _diverged(network.h.t, f"{cell}.v is {voltage:.3g} mV")
+
+
+def _check_traces(result: Result) -> None:
+    for name, unit in result.run.recorded.items():
+        values = result.traces[name].to_numpy()
+        sound = np.abs(values) <= MAX_VOLTAGE if unit == "mV" else np.isfinite(values)
+        if not sound.all():
+            first = int(sound.argmin())
+            raise _diverged(result.traces.index[first], f"{name} is {values[first]:.3g} {unit}".rstrip())
+
+
+def _warn_of_other_sections(count: int) -> None:
+    if count:
+        warnings.warn(
+            f"NEURON holds {count} section(s) of your own. It will initialise and simulate them along with this "
+            "circuit, which slows the run and changes the solver's steps.",
+            AplysiaWarning,
+            stacklevel=4,
+        )
+
+
+def _warn_of_missed_spikes(result: Result) -> None:
+    """A neuron, unlike a spike source, can fail to follow its stimulus."""
+    run = result.run
+    asked: dict[str, list[float]] = {}
+    for stimulus in run.stimuli:
+        if isinstance(stimulus, Spikes) and isinstance(run.circuit.cells[stimulus.cell], Neuron):
+            asked.setdefault(stimulus.cell, []).extend(t for t in stimulus.times if t + _SPIKE_LATENCY <= run.duration)
+    for cell, times in asked.items():
+        starts, fired = np.sort(times), result.spike_times(cell)
+        ends = np.minimum(starts + _SPIKE_LATENCY, np.append(starts[1:], np.inf))
+        missed = starts[np.searchsorted(fired, starts) == np.searchsorted(fired, ends)]
+        if len(missed):
+            warnings.warn(
+                f"{cell} did not follow {len(missed)} of the {len(starts)} times given to Spikes, the first at "
+                f"{missed[0]:g} ms. They may be too close together, or the cell's spike_pulse too weak.",
+                AplysiaWarning,
+                stacklevel=4,
+            )

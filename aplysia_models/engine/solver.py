@@ -1,0 +1,77 @@
+"""Advancing NEURON in stretches short enough for Ctrl-C. No Python runs per step."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from aplysia_models.engine.network import Network
+
+# Absolute tolerance on voltages, in mV. The mod files scale it down for their own states.
+TOLERANCE = 1e-3
+# The solver bounds the mean error over all states, so in a larger circuit the quiet ones would excuse the active.
+_STATES_AT_FULL_TOLERANCE = 80
+# Steps times NEURON objects in one stretch: some tens of milliseconds.
+_WORK_PER_STRETCH = 400_000
+
+_STEP_LOOP = """
+proc aplysia_advance() { local step
+    for step = 1, $1 {
+        if (t > $2) { break }
+        fadvance()
+    }
+}
+"""
+
+
+def advance(network: Network, duration: float, dt: float | None, tolerance: float) -> Iterator[float]:
+    """Initialises and runs the network, yielding the time after each stretch. Stretches do not affect the result."""
+    steps = max(5, _WORK_PER_STRETCH // (network.size + 50))
+    if dt is None:
+        return _variable_steps(network, duration, tolerance, steps)
+    return _fixed_steps(network, duration, dt, steps)
+
+
+def _variable_steps(network: Network, duration: float, tolerance: float, steps: int) -> Iterator[float]:
+    h = network.h
+    if not hasattr(h, "aplysia_advance"):
+        h(_STEP_LOOP)
+    if not any(h.allsec()):
+        network.add("IClamp", None)  # the solver needs at least one state
+    cvode = h.CVode()
+    cvode.active(1)
+    cvode.atol(tolerance)
+    _initialise(network)
+    if (count := _state_count(h)) > _STATES_AT_FULL_TOLERANCE:
+        cvode.atol(tolerance * math.sqrt(_STATES_AT_FULL_TOLERANCE / count))
+        _initialise(network)
+    cvode.event(duration)  # so that the traces have a last sample there
+    # One step beyond the end, so that whatever falls exactly on it is delivered.
+    while h.t <= duration:
+        h.aplysia_advance(steps, duration)
+        yield min(h.t, duration)
+
+
+def _fixed_steps(network: Network, duration: float, dt: float, steps: int) -> Iterator[float]:
+    h = network.h
+    h.dt = dt
+    h.secondorder = 0 if network.stiff else 2
+    context = h.ParallelContext()
+    context.set_maxstep(max(10, 4 * dt))
+    _initialise(network)
+    # One step more, since a sample is taken as the step after it begins.
+    total = math.ceil(duration / dt - 1e-9) + 1
+    for done in range(0, total, steps):
+        context.psolve((min(done + steps, total) + 0.25) * dt)
+        yield min(h.t, duration)
+
+
+def _initialise(network: Network) -> None:
+    network.set_initial_voltages()
+    network.h.finitialize()
+    network.queue_events()
+
+
+def _state_count(h: Any) -> int:
+    states = h.Vector()
+    h.CVode().states(states)
+    return len(states)

@@ -1,0 +1,72 @@
+"""NEURON is one global simulator: these guards keep runs apart from each other and from the user's own work."""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+from aplysia_models.circuit.run import LONGEST_STEP
+from aplysia_models.errors import AplysiaError
+
+_lock = threading.Lock()
+_this_thread = threading.local()
+
+# Each is a CVode method that returns the setting, or sets it when given one.
+_CVODE_SETTINGS = {
+    "use_local_dt": 0,
+    "use_daspk": 0,
+    "use_long_double": 0,
+    "condition_order": 2,  # spike times are interpolated within a step
+    "stiff": 2,
+    "jacobian": 0,
+    "maxorder": 5,
+    "minstep": 0,
+    "maxstep": LONGEST_STEP,
+    "rtol": 0,
+    "atol": 1e-3,
+    "active": 0,
+}
+
+
+@contextlib.contextmanager
+def exclusive() -> Iterator[None]:
+    """Other threads wait their turn; the same thread cannot enter twice."""
+    if getattr(_this_thread, "inside", False):
+        raise AplysiaError("NEURON holds one circuit at a time: leave the `with instantiate(...)` block first.")
+    with _lock:
+        try:
+            _this_thread.inside = True
+            yield
+        finally:
+            _this_thread.inside = False
+
+
+@contextlib.contextmanager
+def our_settings(h: Any) -> Iterator[None]:
+    """Sets every global that affects a run, and restores the user's values afterwards."""
+    cvode, context = h.CVode(), h.ParallelContext()
+    settings = {name: getattr(cvode, name)() for name in _CVODE_SETTINGS}
+    variables = {name: getattr(h, name) for name in ("t", "dt", "secondorder", "stoprun")}
+    threads, voltage_scale, bin_queue = context.nthread(), cvode.atolscale("v"), int(cvode.queue_mode()) % 2
+    try:
+        if threads != 1:
+            context.nthread(1)
+        cvode.atolscale("v", 1)
+        cvode.queue_mode(0)
+        _apply(cvode, _CVODE_SETTINGS)
+        h.dt, h.secondorder, h.stoprun = 0.025, 0, 0
+        yield
+    finally:
+        _apply(cvode, settings)
+        cvode.atolscale("v", voltage_scale)
+        cvode.queue_mode(bin_queue)
+        if threads != 1:
+            context.nthread(threads)
+        for name, value in variables.items():
+            setattr(h, name, value)
+
+
+def _apply(cvode: Any, settings: dict[str, Any]) -> None:
+    for name, value in settings.items():
+        if getattr(cvode, name)() != value:
+            getattr(cvode, name)(value)

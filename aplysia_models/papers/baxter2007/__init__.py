@@ -1,0 +1,1 @@
+from aplysia_models.papers.baxter2007.circuit import build

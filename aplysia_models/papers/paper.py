@@ -1,0 +1,67 @@
+"""What every model declares, so that `run` and `reproduce` can treat them alike."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.stimuli import Stimulus
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+Tables = Mapping[str, pd.DataFrame]
+Basis = Literal["predicted", "fitted", "surrogate"]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`compute` simulates and returns the plotted numbers, a table for each CSV file; `draw` only draws them."""
+
+    name: str
+    title: str
+    caption: str
+    compute: Callable[[], Tables]
+    draw: Callable[[Tables], "matplotlib.figure.Figure"]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A published result. `measure` is given the tables of each figure named in `reads`, in that order."""
+
+    id: str  # without the model's name
+    statement: str
+    paper: str
+    low: float
+    high: float
+    reads: str | tuple[str, ...]
+    measure: Callable[..., float]
+    basis: Basis = "predicted"
+    note: str = ""
+    # The same measure under the paper's `alternative`, shown beside it in the report.
+    alternative: Callable[..., float] | None = None
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        return (self.reads,) if isinstance(self.reads, str) else self.reads
+
+    def holds(self, measured: float) -> bool:
+        return bool(self.low <= measured <= self.high)
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    title: str
+    citation: str
+    summary: str  # the question that the paper asked, and what its model is
+    build: Callable[..., Circuit]  # the default circuit when given no arguments
+    standard_stimulus: Callable[[], Sequence[Stimulus]]
+    standard_duration: float
+    figures: Sequence[Figure]
+    claims: Sequence[Claim]
+    caveats: Sequence[str] = ()  # what a reader must know before citing a number
+    alternative: str = ""  # heading of the report's column for the claims' `alternative`
+    published: bool = True

@@ -1,0 +1,18 @@
+"""The models that the package offers. Nothing heavy is imported here, so that listing them is instant."""
+
+import importlib
+from types import ModuleType
+
+from aplysia_models.errors import unknown_name
+
+# name: (package under aplysia_models, summary)
+MODELS = {
+    "baxter2007": ("papers.baxter2007", "Tail withdrawal with depression and potentiation (Baxter & Byrne 2007)"),
+}
+
+
+def model_module(name: str) -> ModuleType:
+    """The package of a model. It offers `build` and `PAPER`."""
+    if name not in MODELS:
+        raise unknown_name("model", name, MODELS)
+    return importlib.import_module(f"aplysia_models.{MODELS[name][0]}")

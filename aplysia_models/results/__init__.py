@@ -1,0 +1,1 @@
+"""What a simulation gives back: spikes and traces, their measures, plots and files."""

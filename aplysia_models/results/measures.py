@@ -1,0 +1,59 @@
+"""Measures of any spike train or voltage trace, simulated or recorded. Times are in ms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from aplysia_models.errors import AplysiaError, brief
+
+__all__ = ["PSP", "instantaneous_rate", "measure_psp", "response_duration"]
+
+
+@dataclass(frozen=True)
+class PSP:
+    amplitude: float  # mV from the voltage at onset; negative for an IPSP
+    time_to_peak: float  # ms
+    area: float  # mV ms
+
+
+def as_spike_train(times: ArrayLike) -> NDArray[np.float64]:
+    """Sorted, finite times."""
+    try:
+        train = np.asarray(times, dtype=float)
+    except (TypeError, ValueError):
+        train = np.array(np.nan)
+    if train.ndim != 1 or not np.isfinite(train).all():
+        raise AplysiaError(f"Spike times should be a list of finite numbers, not {brief(times)}.")
+    return np.sort(train)
+
+
+def response_duration(times: ArrayLike) -> float:
+    """Time from the first spike to the last; 0 for fewer than two."""
+    train = as_spike_train(times)
+    return float(train[-1] - train[0]) if len(train) else 0.0
+
+
+def instantaneous_rate(times: ArrayLike) -> "pd.Series[float]":
+    """The reciprocal of each interval in Hz, indexed by the time of the spike that ends it."""
+    train = as_spike_train(times)
+    intervals = np.diff(train)
+    if (intervals == 0).any():
+        raise AplysiaError(f"Two spikes at {train[intervals.argmin()]:g} ms have no interval to take a rate from.")
+    return pd.Series(1000 / intervals, pd.Index(train[1:], name="time_ms"), name="rate_hz")
+
+
+def measure_psp(voltage: "pd.Series[float]", start: float, end: float) -> PSP:
+    """The largest deflection between start and end, and the area under it, from the voltage at start."""
+    time, values = voltage.index.to_numpy(dtype=float), voltage.to_numpy(dtype=float)
+    if not len(time) or not time[0] <= start < end <= time[-1]:
+        raise AplysiaError(f"A PSP's start and end ({start:g}, {end:g} ms) must be in order and inside the trace.")
+    inside = slice(np.searchsorted(time, start, "right"), np.searchsorted(time, end, "left"))
+    around = slice(inside.start - 1, inside.stop + 1)
+    first, last = np.interp([start, end], time[around], values[around])
+    t = np.concatenate([[start], time[inside], [end]])
+    deflection = np.concatenate([[first], values[inside], [last]]) - first
+    peak = int(np.abs(deflection).argmax())
+    area = float((np.diff(t) * (deflection[1:] + deflection[:-1])).sum() / 2)
+    return PSP(float(deflection[peak]), float(t[peak] - start), area)

@@ -1,0 +1,170 @@
+"""The saved run: a folder with run.json, spikes.csv and traces.csv."""
+
+import contextlib
+import hashlib
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from aplysia_models.circuit.run import MAX_TRACE_BYTES, Run
+from aplysia_models.circuit.serial import from_data, to_data
+from aplysia_models.errors import AplysiaError, AplysiaWarning
+from aplysia_models.results import files
+
+FORMAT = "aplysia-models run"
+FORMAT_VERSION = 1
+RUN, SPIKES, TRACES = "run.json", "spikes.csv", "traces.csv"
+MAX_RUN_BYTES = 2**28
+MAX_CSV_BYTES = 4 * MAX_TRACE_BYTES  # a number takes more room as text
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What made a result."""
+
+    package: str
+    neuron: str
+    edited_mechanisms: tuple[str, ...] = ()
+
+
+def save(
+    folder: Path,
+    run: Run,
+    spikes: pd.DataFrame,
+    traces: pd.DataFrame,
+    provenance: Provenance,
+    extras: Mapping[str, files.Writer],
+) -> None:
+    def describe(digests: dict[str, str]) -> str:
+        document: dict[str, Any] = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "versions": {"aplysia_models": provenance.package, "neuron": provenance.neuron},
+            "edited_mechanisms": provenance.edited_mechanisms,
+            "settings": {name: to_data(getattr(run, name)) for name in ("duration", "record", "sample", "dt")},
+            "seed": run.seed,
+            "stimuli": to_data(run.stimuli),
+            "circuit": to_data(run.circuit),
+        }
+        document["files"] = digests
+        document["files"] = digests | {RUN: _digest_of(document)}
+        text = json.dumps(document, indent=1) + "\n"
+        if len(text) > MAX_RUN_BYTES:
+            raise AplysiaError(f"This run's description exceeds the limit of {MAX_RUN_BYTES // 2**20} MiB.")
+        return text
+
+    writers: dict[str, files.Writer] = {
+        SPIKES: lambda path: files.write_csv(spikes, path),
+        TRACES: lambda path: files.write_csv(traces, path),
+        **extras,
+    }
+    files.write_files(folder, writers, _ours(folder), (RUN, describe))
+
+
+def check_writable(folder: Path, extras: list[str]) -> None:
+    """Raises now what saving would raise after a long run."""
+    files.refuse_to_overwrite(folder, [RUN, SPIKES, TRACES, *extras], _ours(folder))
+
+
+def load_run(path: Path) -> Run:
+    """The description alone, from run.json or its folder."""
+    path = _run_file(path)
+    with _reading(path):
+        return _run_in(_document(path))
+
+
+def load(path: Path) -> tuple[Run, pd.DataFrame, pd.DataFrame, Provenance]:
+    path = _run_file(path)
+    folder = path.parent
+    with _reading(path):
+        document = _document(path)
+        run, versions = _run_in(document), document["versions"]
+        provenance = Provenance(versions["aplysia_models"], versions["neuron"], tuple(document["edited_mechanisms"]))
+        digests = {name: document["files"][name] for name in (SPIKES, TRACES)}
+    spikes = _table(folder / SPIKES, {"cell": "str", "time_ms": "float64"})
+    if strangers := set(spikes["cell"]) - run.circuit.cells.keys():
+        raise AplysiaError(f"Cannot read {folder / SPIKES}: the circuit has no cell {min(map(str, strangers))!r}.")
+    traces = _table(folder / TRACES, dict.fromkeys(["time_ms", *run.recorded], "float64")).set_index("time_ms")
+    for name, recorded_digest in digests.items():
+        if files.digest(folder / name) != recorded_digest:
+            message = f"{folder / name} has changed since it was saved, and may not be what the simulation gave."
+            warnings.warn(message, AplysiaWarning, stacklevel=3)
+    return run, spikes, traces, provenance
+
+
+def _run_file(path: Path) -> Path:
+    with _reading(path):
+        return path / RUN if path.is_dir() else path
+
+
+def _ours(folder: Path) -> dict[str, str]:
+    """The digests of the run saved here before, if there is one. A run.json that the user has edited is theirs."""
+    try:
+        with _reading(folder / RUN):
+            document = _document(folder / RUN)
+            digests = document["files"] = dict(document["files"])
+            unedited = digests.pop(RUN) == _digest_of(document)
+            return {**digests, RUN: files.digest(folder / RUN) if unedited else "edited"}
+    except AplysiaError:
+        return {}
+
+
+def _digest_of(document: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
+
+
+def _document(path: Path) -> dict[str, Any]:
+    _check_size(path, MAX_RUN_BYTES)
+    document = json.loads(path.read_bytes())
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise AplysiaError("it is not a run saved by aplysia-models.")
+    if document["format_version"] != FORMAT_VERSION:
+        raise AplysiaError(
+            f"it has format version {document['format_version']!r}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade aplysia-models."
+        )
+    return document
+
+
+def _run_in(document: dict[str, Any]) -> Run:
+    parts = {name: document[name] for name in ("circuit", "stimuli", "seed")}
+    run: Run = from_data({**document["settings"], **parts, "kind": "Run"})
+    return run
+
+
+def _table(path: Path, columns: dict[str, Any]) -> pd.DataFrame:
+    with _reading(path):
+        _check_size(path, MAX_CSV_BYTES)
+        # Cells may be named NA or 007.
+        table = pd.read_csv(path, dtype=columns, na_filter=False, float_precision="round_trip", index_col=False)
+        if list(table.columns) != list(columns):
+            raise AplysiaError(f"its first line should be {','.join(columns)[:200]}.")
+        if not np.isfinite(table.select_dtypes("number").to_numpy()).all():
+            raise AplysiaError("it holds a value that is not a finite number.")
+        return table
+
+
+def _check_size(path: Path, limit: int) -> None:
+    if not path.is_file():
+        raise AplysiaError("it is not a regular file." if path.exists() else "there is no such file.")
+    if path.stat().st_size > limit:
+        raise AplysiaError(f"it exceeds the limit of {limit // 2**20:,} MiB.")
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Whatever is wrong with a file, the error names it."""
+    try:
+        yield
+    except AplysiaError as error:
+        raise AplysiaError(f"Cannot read {path}: {error}") from None
+    except KeyError as error:
+        raise AplysiaError(f"Cannot read {path}: the entry {error} is missing.") from None
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        raise AplysiaError(f"Cannot read {path}: it is damaged or unreadable ({error}).") from None

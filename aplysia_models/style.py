@@ -1,0 +1,66 @@
+"""The one style of every figure."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+BLACK, GREY = "#222222", "#888888"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "figure.titlesize": 11,
+    "font.size": 9,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    # Users' names are text, even with a dollar sign in them.
+    "text.parse_math": False,
+}
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def styled(draw: Callable[P, R]) -> Callable[P, R]:
+    """Runs a drawing function in our style, and leaves the user's own settings alone."""
+
+    @functools.wraps(draw)
+    def in_style(*args: P.args, **kwargs: P.kwargs) -> R:
+        with mpl.rc_context(_SETTINGS):
+            return draw(*args, **kwargs)
+
+    return in_style
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, width: float = 9, height: float = 4, **options: Any
+) -> tuple[Figure, list[list[Axes]]]:
+    """A figure, sized in inches, and its axes as [row][column]. `options` go to matplotlib's `subplots`."""
+    import matplotlib.pyplot as plt  # choosing a backend is slow, and most runs draw nothing
+
+    figure, axes = plt.subplots(rows, columns, figsize=(width, height), layout="constrained", squeeze=False, **options)
+    return figure, [list(row) for row in axes]
+
+
+def save_png(figure: Figure, target: Any) -> None:
+    """Writes the figure to a path or a binary file, and frees it."""
+    import matplotlib.pyplot as plt
+
+    try:
+        figure.savefig(target, format="png", dpi=130)
+    finally:
+        plt.close(figure)

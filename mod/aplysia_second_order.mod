@@ -1,0 +1,99 @@
+COMMENT
+A synapse that filters transmitter release x into an activation a:
+
+    tau_slow tau_fast a'' + (tau_slow + tau_fast) a' + a = x
+    x = scale exp(-fade (t - onset)) during a presynaptic spike, otherwise 0
+
+    increased conductance:  g = g_max (baseline + gain a)
+    decreased conductance:  g = g_max / (1 + gain a)
+    i = g (v - e)
+
+An event of positive weight is a spike's onset; any other is its end. Plasticity supplies fade, and
+scale and stretch, which are read at each onset. stretch divides the rate at which a decays.
+ENDCOMMENT
+
+NEURON {
+    POINT_PROCESS AplysiaSecondOrder
+    NONSPECIFIC_CURRENT i
+    RANGE g_max, e, tau_slow, tau_fast, baseline, gain, decreased, fade, g, a
+    RANGE spikes_open, onset, x_onset, slowing
+    POINTER scale, stretch
+}
+
+UNITS {
+    (mV) = (millivolt)
+    (nA) = (nanoamp)
+    (uS) = (microsiemens)
+}
+
+PARAMETER {
+    g_max = 0 (uS)
+    e = 0 (mV)
+    tau_slow = 1 (ms)
+    tau_fast = 1 (ms)
+    baseline = 0
+    gain = 1
+    decreased = 0
+    fade = 0 (/ms)
+}
+
+ASSIGNED {
+    v (mV)
+    g (uS)
+    i (nA)
+    a
+    scale
+    stretch
+    spikes_open
+    onset (ms)
+    x_onset
+    slowing
+}
+
+STATE {
+    : a = total - pending. In these variables a tiny tau_fast forces no tiny steps on the solver.
+    total <0.01>
+    pending <0.01>
+}
+
+INITIAL {
+    total = 0
+    pending = 0
+    spikes_open = 0
+    onset = 0
+    x_onset = 0
+    slowing = 1
+}
+
+BREAKPOINT {
+    SOLVE filter METHOD cnexp
+    CONDUCTANCE g
+    a = total - pending
+    if (decreased != 0) {
+        g = g_max / (1 + gain * a)
+    } else {
+        g = g_max * (baseline + gain * a)
+    }
+    i = g * (v - e)
+}
+
+DERIVATIVE filter {
+    LOCAL x
+    x = 0
+    if (spikes_open > 0) {
+        x = x_onset * exp(-fade * (t - onset))
+    }
+    pending' = x / tau_slow - pending / tau_fast
+    total' = (x - (total - pending) / slowing) / tau_slow
+}
+
+NET_RECEIVE(weight) {
+    if (weight > 0) {
+        spikes_open = spikes_open + 1
+        onset = t
+        x_onset = scale
+        slowing = stretch
+    } else if (spikes_open > 0) {
+        spikes_open = spikes_open - 1
+    }
+}
