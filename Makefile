@@ -7,7 +7,7 @@ reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,9 +1,9 @@
 """Published models of invertebrate withdrawal reflexes, run on NEURON.
 
-    import aplysia_models as am
-    from aplysia_models import baxter2007
+import aplysia_models as am
+from aplysia_models import baxter2007
 
-    result = am.simulate(baxter2007.build(), [am.Spikes("SN1", [100, 300])], duration=1000)
+result = am.simulate(baxter2007.build(), [am.Spikes("SN1", [100, 300])], duration=1000)
 """
 
 import importlib

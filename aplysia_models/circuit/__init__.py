@@ -2,6 +2,7 @@
 
 from aplysia_models.circuit.cells import Channel, Gate, Neuron, Sigmoid, SpikePulse, SpikeSource, Threshold
 from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.coupling import ElectricalSynapse
 from aplysia_models.circuit.plasticity import Depression, Potentiation
 from aplysia_models.circuit.synapses import DecreasedConductanceSynapse, IncreasedConductanceSynapse
 
@@ -10,6 +11,7 @@ __all__ = [
     "Circuit",
     "DecreasedConductanceSynapse",
     "Depression",
+    "ElectricalSynapse",
     "Gate",
     "IncreasedConductanceSynapse",
     "Neuron",

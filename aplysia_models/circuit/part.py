@@ -1,7 +1,6 @@
 """The base of everything in a circuit or a run."""
 
 import dataclasses
-import functools
 import typing
 from collections.abc import Iterator
 from typing import Any, ClassVar, dataclass_transform
@@ -35,7 +34,7 @@ class Part:
         return core_schema.is_instance_schema(cls)
 
     def __post_init__(self) -> None:
-        for field, adapter in _adapters(type(self)).items():
+        for field, (adapter, _) in _fields(type(self)).items():
             try:
                 value = adapter.validate_python(getattr(self, field))
             except ValidationError as error:
@@ -55,11 +54,11 @@ class Part:
         return {}
 
     def items(self) -> Iterator[tuple[str, Any]]:
-        return ((field, getattr(self, field)) for field in _adapters(type(self)))
+        return ((field, getattr(self, field)) for field in _fields(type(self)))
 
     @classmethod
     def unit_of(cls, field: str) -> str:
-        return _unit_in(_annotations(cls)[field])
+        return _fields(cls)[field][1]
 
 
 def checked(name: str, value: object, annotation: Any) -> Any:
@@ -89,15 +88,17 @@ def repeated(names: typing.Iterable[str]) -> str | None:
     return None
 
 
-@functools.cache
-def _annotations(kind: type[Part]) -> dict[str, Any]:
-    hints = typing.get_type_hints(kind, include_extras=True)
-    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+_FIELDS: dict[type[Part], dict[str, tuple[TypeAdapter[Any], str]]] = {}
 
 
-@functools.cache
-def _adapters(kind: type[Part]) -> dict[str, TypeAdapter[Any]]:
-    return {field: TypeAdapter(annotation) for field, annotation in _annotations(kind).items()}
+def _fields(kind: type[Part]) -> dict[str, tuple[TypeAdapter[Any], str]]:
+    """The validator and unit of each field, made on first use to keep imports quick."""
+    if kind not in _FIELDS:
+        hints = typing.get_type_hints(kind, include_extras=True)
+        _FIELDS[kind] = {
+            f.name: (TypeAdapter(hints[f.name]), _unit_in(hints[f.name])) for f in dataclasses.fields(kind)
+        }
+    return _FIELDS[kind]
 
 
 def _unit_in(annotation: Any) -> str:

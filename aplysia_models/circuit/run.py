@@ -1,5 +1,6 @@
 """Everything needed to run a simulation, checked before NEURON starts."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Iterable
@@ -65,6 +66,16 @@ class Run(Part):
     def invalid(self, problem: str) -> AplysiaError:
         return AplysiaError(f"Cannot simulate: {problem}.")
 
+    def without(self, *names: str) -> "Run":
+        """The run with a lesioned circuit. Stimuli and recordings of the removed parts go with them."""
+        if not names:
+            return self
+        circuit = self.circuit.without(*names)
+        stimuli = tuple(stimulus for stimulus in self.stimuli if stimulus.cell in circuit.cells)
+        left = _variables(circuit, stimuli)
+        record = None if self.record is None else tuple(name for name in self.recorded if name in left)
+        return dataclasses.replace(self, circuit=circuit, stimuli=stimuli, record=record)
+
     @property
     def spacing(self) -> float | None:
         """Time between samples; None where they are the variable-step solver's own steps."""
@@ -75,8 +86,7 @@ class Run(Part):
     @functools.cached_property
     def recorded(self) -> dict[str, str]:
         """The traces' columns, with their units. By default every cell's voltage and every muscle's force."""
-        known = self.circuit.variables()
-        known |= {f"{s.cell}.{name}": unit for s in self.stimuli for name, unit in s.variables().items()}
+        known = _variables(self.circuit, self.stimuli)
         if self.record is None:
             usual = [*(f"{cell}.v" for cell in self.circuit.cells), *(f"{name}.force" for name in self.circuit.muscles)]
             return {name: known[name] for name in usual if name in known}
@@ -89,3 +99,7 @@ class Run(Part):
                 f"the traces would need at least {size / 2**30:.3g} GiB, and the limit is "
                 f"{MAX_TRACE_BYTES / 2**30:g} GiB. Record fewer variables, give a longer sample, or shorten the run"
             )
+
+
+def _variables(circuit: Circuit, stimuli: Iterable[Stimulus]) -> dict[str, str]:
+    return circuit.variables() | {f"{s.cell}.{name}": unit for s in stimuli for name, unit in s.variables().items()}

@@ -131,7 +131,9 @@ def _run_nrnivmodl(scratch: Path, compiler: str) -> Path:
         output = done.stdout
     lines = re.sub(r"\x1b\[[0-9;]*m", "", output).strip().splitlines()
     telling = [line for line in lines if re.search(r"error|\.mod\b.*line|line.*\.mod\b", line, re.IGNORECASE)]
-    raise AplysiaError(f"nrnivmodl could not compile {mod_folder()} with {compiler}:\n" + "\n".join((telling or lines)[-15:]))
+    raise AplysiaError(
+        f"nrnivmodl could not compile {mod_folder()} with {compiler}:\n" + "\n".join((telling or lines)[-15:])
+    )
 
 
 def _ways_to_compile(scratch: Path) -> list[tuple[Path, dict[str, str]]]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from aplysia_models.engine import compiler
+from aplysia_models.engine import compiler, state
 from aplysia_models.errors import AplysiaError, AplysiaWarning
 
 
@@ -35,7 +35,8 @@ def simulator() -> Simulator:
         _load_cached(h)
     elif missing := sorted(ours.keys() - loaded.keys()):
         raise AplysiaError(
-            f"NEURON has loaded only some of our mechanisms from the build in {folders}; it lacks {', '.join(missing)}. "
+            f"NEURON has loaded only some of our mechanisms from the build in {folders}; it lacks "
+            f"{', '.join(missing)}. "
             "Run `nrnivmodl mod` there again with all the mod files, or delete that build (a folder named after the "
             "processor, such as x86_64). Then restart Python."
         )
@@ -48,6 +49,12 @@ def simulator() -> Simulator:
             stacklevel=2,
         )
     return Simulator(h, neuron.__version__, edited)
+
+
+def prepare() -> Simulator:
+    """Compiles and loads now, so that the wait, or the error, comes before a progress bar or a pool of workers."""
+    with state.exclusive():
+        return simulator()
 
 
 def _mechanism_in(text: str) -> str:

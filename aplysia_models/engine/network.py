@@ -60,7 +60,9 @@ class Network:
         for variable in variables:
             self.variables[f"{owner}.{variable}"] = getattr(process, f"_ref_{variable}")
 
-    def connector(self, source: Any, weight: float = 1, delay: float = 0, *, threshold: float | None = None) -> Connector:
+    def connector(
+        self, source: Any, weight: float = 1, delay: float = 0, *, threshold: float | None = None
+    ) -> Connector:
         """From a point process that calls net_event or, given a threshold, from a section's voltage."""
 
         def connect(target: Any) -> Any:

@@ -1,6 +1,6 @@
 """What every model declares, so that `run` and `reproduce` can treat them alike."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.results.result import Result
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -65,3 +66,19 @@ class Paper:
     caveats: Sequence[str] = ()  # what a reader must know before citing a number
     alternative: str = ""  # heading of the report's column for the claims' `alternative`
     published: bool = True
+
+
+def traces_from(result: Result, onset: float, before: float) -> pd.DataFrame:
+    """A result's traces from `before` ms ahead of a stimulus, with time counted from its onset."""
+    traces = result.traces.loc[onset - before :]
+    return traces.set_axis(traces.index - onset)
+
+
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Several conditions in one table; `.loc[condition]` gives one back."""
+    return pd.concat(tables, names=["condition"])
+
+
+def cell_of(table: pd.DataFrame, row: Hashable, column: str) -> float:
+    """One number from a table."""
+    return float(table[column].to_numpy()[table.index.get_loc(row)].item())

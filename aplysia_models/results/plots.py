@@ -36,7 +36,9 @@ def draw_run(run: Run, spikes: pd.DataFrame, traces: pd.DataFrame, selected: Seq
             (line,) = panel.plot(traces.index / scale, traces[name], linewidth=0.9)
             cell = run.circuit.cells.get(name.removesuffix(".v"))
             if isinstance(cell, Neuron) and cell.name in trains and cell.threshold and not cell.threshold.HAS_WAVEFORM:
-                draw_spikes_on(panel, traces[name].set_axis(traces.index / scale), trains[cell.name] / scale, line.get_color())
+                draw_spikes_on(
+                    panel, traces[name].set_axis(traces.index / scale), trains[cell.name] / scale, line.get_color()
+                )
         if 1 < len(names) <= _MAX_LEGEND:
             panel.legend(panel.lines, names, loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + len(names) // 5)
         symbol = run.recorded[names[0]]

@@ -1,6 +1,6 @@
-"""Neurons, spike sources, channels and the fixed threshold."""
+"""Neurons, channels and the fixed threshold."""
 
-from aplysia_models.circuit.cells import Channel, Gate, Neuron, SpikeSource, Threshold
+from aplysia_models.circuit.cells import Channel, Gate, Neuron, Threshold
 from aplysia_models.engine.dispatch import build_cell, build_channel, build_threshold
 from aplysia_models.engine.network import Network
 
@@ -13,12 +13,6 @@ def build_neuron(cell: Neuron, network: Network) -> None:
         build_channel(channel, cell.name, network)
     if cell.threshold is not None:
         build_threshold(cell.threshold, cell.name, network)
-
-
-@build_cell.register
-def build_spike_source(cell: SpikeSource, network: Network) -> None:
-    source = network.point_processes[cell.name] = network.keep(network.h.AplysiaSource())
-    network.fires_from(cell.name, source)
 
 
 @build_threshold.register

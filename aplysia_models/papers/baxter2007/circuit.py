@@ -25,13 +25,13 @@ def build(*, depression: bool = True, potentiation: bool = True) -> Circuit:
     if checked("potentiation", potentiation, Flag):
         rules.append(p.POTENTIATION)
     synapses: list[Synapse] = [
-        IncreasedConductanceSynapse(sensory, target, **p.SENSORY, plasticity=tuple(rules))
+        IncreasedConductanceSynapse(sensory, target, *p.SENSORY, plasticity=tuple(rules))
         for sensory in p.SENSORY_CELLS
         for target in ("MN", *p.INTERNEURONS)
     ]
     for interneuron in p.INTERNEURONS:
-        synapses.append(IncreasedConductanceSynapse(interneuron, "MN", **p.LP_FAST, label="fast"))
-        synapses.append(DecreasedConductanceSynapse(interneuron, "MN", **p.LP_SLOW, label="slow"))
+        synapses.append(IncreasedConductanceSynapse(interneuron, "MN", *p.LP_FAST, label="fast"))
+        synapses.append(DecreasedConductanceSynapse(interneuron, "MN", *p.LP_SLOW, label="slow"))
     return Circuit(map(_neuron, (*p.SENSORY_CELLS, *p.INTERNEURONS, "MN")), synapses, name="baxter2007")
 
 

@@ -20,9 +20,10 @@ CELLS = {
 }
 
 # Synapses (deposit).
-SENSORY = {"g": 0.28,   "e": 10,   "tau1": 50,   "tau2": 0.01}
-LP_FAST = {"g": 0.14,   "e": 10,   "tau1": 50,   "tau2": 0.01}
-LP_SLOW = {"g": 0.0135, "e": -110, "tau1": 1000, "tau2": 1000, "gain": 500}
+#          g (µS)  E (mV)  u1, u2 (ms)  gain
+SENSORY = (0.28,   10,     50,   0.01,  1)
+LP_FAST = (0.14,   10,     50,   0.01,  1)
+LP_SLOW = (0.0135, -110,   1000, 1000,  500)
 
 # Plasticity of the sensory synapses (Methods).
 SPIKE_DURATION = 3
@@ -36,4 +37,4 @@ INTERNEURONS = ("LP1", "LP2")
 # Ours, where the paper is silent; docs/models/baxter2007.md gives the reasons.
 SENSORY_PULSE = SpikePulse(amplitude=30, duration=2)
 SETTLING = 1000.0  # ms before a stimulus
-STAGGER = 28.0  # ms between successive SNs in "asynchronous" input; fitted by stagger.py
+STAGGER = (0.0, 10.0, 40.0, 80.0)  # ms by which each SN lags in "asynchronous" input; fitted by stagger.py

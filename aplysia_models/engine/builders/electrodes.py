@@ -1,12 +1,11 @@
-"""Current steps, voltage steps and imposed spikes."""
+"""Current steps and voltage steps."""
 
 import heapq
 from collections.abc import Sequence
 
 import numpy as np
 
-from aplysia_models.circuit.cells import Neuron, SpikePulse
-from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
+from aplysia_models.circuit.stimuli import Clamp, Pulse
 from aplysia_models.engine.dispatch import apply_stimuli
 from aplysia_models.engine.network import Network
 
@@ -17,18 +16,7 @@ _CLAMP_ON, _CLAMP_OFF = 1e-5, 1e30
 
 @apply_stimuli.register
 def apply_pulses(first: Pulse, pulses: Sequence[Pulse], network: Network) -> None:
-    _inject(first.cell, [(pulse.start, pulse.duration, pulse.amplitude) for pulse in pulses], network)
-
-
-@apply_stimuli.register
-def apply_spikes(first: Spikes, trains: Sequence[Spikes], network: Network) -> None:
-    cell = network.circuit.cells[first.cell]
-    times = [time for train in trains for time in train.times]
-    if isinstance(cell, Neuron):
-        pulse = cell.spike_pulse or SpikePulse(amplitude=60 * cell.capacitance, duration=2)
-        _inject(cell.name, [(time, pulse.duration, pulse.amplitude) for time in times], network)
-    else:
-        network.send(network.point_processes[cell.name], times)
+    inject(first.cell, [(pulse.start, pulse.duration, pulse.amplitude) for pulse in pulses], network)
 
 
 @apply_stimuli.register
@@ -59,7 +47,7 @@ def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Cla
     return winners
 
 
-def _inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
+def inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
     """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
     start, duration, amplitude = np.array(steps, dtype=float).reshape(-1, 3).T
     times, slot = np.unique(np.concatenate([[0], start, start + duration]), return_inverse=True)

@@ -1,0 +1,1 @@
+"""Work made of many simulations: reproducing the papers, and its report."""

@@ -1,0 +1,24 @@
+"""What the command line calls SOURCE: a model's name, or a saved run."""
+
+from aplysia_models import registry
+from aplysia_models.circuit.run import Run
+from aplysia_models.errors import AplysiaError, unknown_name
+from aplysia_models.papers.paper import Paper
+from aplysia_models.results import storage
+from aplysia_models.results.files import as_path
+
+
+def paper_named(name: str) -> Paper:
+    paper: Paper = registry.model_module(name).PAPER
+    return paper
+
+
+def run_from(source: str) -> Run:
+    """A model comes with its standard stimulus, a file with its own."""
+    if source in registry.MODELS:
+        paper = paper_named(source)
+        return Run(paper.build(), tuple(paper.standard_stimulus()), paper.standard_duration)
+    path = as_path(source, "source")
+    if path.suffix or len(path.parts) > 1 or path.exists():
+        return storage.load_run(path)
+    raise AplysiaError(f"{unknown_name('model', source, registry.MODELS)} A saved run is given by its path.")

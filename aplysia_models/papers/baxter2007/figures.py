@@ -1,0 +1,179 @@
+"""Drawing each figure from its tables."""
+
+from collections.abc import Callable, Mapping
+
+import matplotlib.figure
+import pandas as pd
+from matplotlib.axes import Axes
+
+from aplysia_models import style
+from aplysia_models.papers.baxter2007 import tables
+from aplysia_models.papers.paper import Figure, Tables
+
+Drawing = matplotlib.figure.Figure
+_TIME = "Time from stimulus (s)"
+
+
+@style.styled
+def draw_methods(data: Tables) -> Drawing:
+    figure, [[spike, depression, potentiation]] = style.panels(1, 3, height=3)
+    spike.plot(data["spike"].index, data["spike"]["SN1.v"])
+    onset = data["spike"].index[data["spike"]["SN1.v"] > 0][0]
+    spike.plot([onset, onset + 3], [0, 0], "|--", color=style.BLACK, label="paper: 3 ms")
+    spike.set(title="SN spike", xlabel="Time from pulse (ms)", ylabel="SN1 (mV)")
+    for axes, rate, rule, level in ((depression, "10 Hz", "dep", 0.25), (potentiation, "20 Hz", "pot", 1.5)):
+        _trace(axes, data["plasticity"].loc[rate], f"SN1->MN.{rule}")
+        axes.axhline(level, color=style.BLACK, linestyle="--", label=f"paper: about {level}")
+        axes.set(title=f"1 s at {rate}", xlabel=_TIME, ylabel=f"{rule.upper()} (relative)")
+    for axes in (spike, depression, potentiation):
+        axes.legend(loc="upper right" if axes is spike else "best")
+    return figure
+
+
+@style.styled
+def draw_fig1a(data: Tables) -> Drawing:
+    figure, [[motor], [rules], [sensory]] = style.panels(3, height=5, sharex=True, height_ratios=[2.5, 1.3, 1])
+    plastic = data["traces"].loc["DEP and POT"]
+    _trace(motor, data["traces"].loc["no plasticity"], "MN.v", color=style.GREY, linestyle="--", label="no plasticity")
+    _trace(motor, plastic, "MN.v", label="DEP and POT")
+    _trace(rules, plastic, "SN1->MN.pot", color=style.GREEN, label="POT")
+    _trace(rules, plastic, "SN1->MN.dep", color=style.VERMILION, label="DEP")
+    _trace(sensory, plastic, "SN1.v", color=style.BLACK)
+    motor.set(ylabel="MN (mV)")
+    rules.set(ylabel="Relative level")
+    sensory.set(ylabel="SN1 (mV)", xlabel=_TIME)
+    for axes in (motor, rules):
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+@style.styled
+def draw_fig1b(data: Tables) -> Drawing:
+    figure, [[motor], [slow], [inter]] = style.panels(3, height=5, sharex=True, height_ratios=[2.5, 1.3, 1])
+    _trace(motor, data["traces"], "MN.v")
+    _trace(slow, data["traces"], "LP1->MN:slow.g", color=style.GREEN)
+    _trace(inter, data["traces"], "LP1.v", color=style.BLACK)
+    resistances = ", ".join(f"{name} {value:.2f} MΩ" for name, value in data["resistance"]["resistance_mohm"].items())
+    motor.set(ylabel="MN (mV)", title=f"Input resistance: {resistances}")
+    slow.set(ylabel="Slow synapse (µS)")
+    inter.set(ylabel="LP1 (mV)", xlabel=_TIME)
+    return figure
+
+
+@style.styled
+def draw_fig3(data: Tables) -> Drawing:
+    figure, [[duration, count]] = style.panels(1, 2, height=3.6)
+    for (name, rows), marker in zip(data["output"].groupby("condition", sort=False), "oDs^", strict=True):
+        duration.plot(rows["rate_hz"], rows["duration_s"], marker=marker, label=name)
+        count.plot(rows["rate_hz"], rows["mn_spikes"], marker=marker)
+    duration.axhline(1, color=style.GREY, linestyle=":", label="the input")
+    count.plot(tables.FIG3_RATES, tables.FIG3_RATES, color=style.GREY, linestyle=":")
+    duration.set(title="A", ylabel="Duration of MN firing (s)")
+    count.set(title="B", ylabel="MN spikes")
+    for axes in (duration, count):
+        axes.set(xlabel="Rate of the 1 s input (Hz)", xticks=tables.FIG3_RATES)
+    figure.legend(loc="outside lower center", ncols=5)
+    return figure
+
+
+def side_by_side(published: Mapping[str, str], *, plasticity: bool = False) -> Callable[[Tables], Drawing]:
+    """A column of traces for each condition, headed by our output and what the paper says of it."""
+
+    @style.styled
+    def draw(data: Tables) -> Drawing:
+        heights = [1, 1, 1.6, *([1.2] if plasticity else [])]
+        figure, grid = style.panels(
+            len(heights), 2, height=1 + 1.05 * sum(heights), sharex=True, sharey="row", height_ratios=heights
+        )
+        for column, (name, output) in zip(zip(*grid, strict=True), data["output"].iterrows(), strict=True):
+            traces = data["traces"].loc[str(name)]
+            _trace(column[0], traces, "SN4.v", color=style.ORANGE, label="SN4")
+            _trace(column[0], traces, "SN1.v", color=style.BLACK, label="SN1")
+            _trace(column[1], traces, "LP1.v", color=style.PURPLE)
+            _trace(column[2], traces, "MN.v")
+            if plasticity:
+                _trace(column[3], traces, "SN1->MN.pot", color=style.GREEN, label="POT")
+                _trace(column[3], traces, "SN1->MN.dep", color=style.VERMILION, label="DEP")
+            ours = f"{output['mn_spikes']:.0f} MN spikes in {output['duration_s']:.2f} s"
+            column[0].set_title(f"{str(name)[0].upper()}{str(name)[1:]}\n{ours} (paper: {published[str(name)]})")
+            column[-1].set(xlabel=_TIME, xlim=(-0.3, data["output"]["duration_s"].max() + 0.8))
+        for row, label in zip(grid, ("SN (mV)", "LP1 (mV)", "MN (mV)", "Relative level"), strict=False):
+            row[0].set_ylabel(label)
+        for row in (grid[0], *grid[3:]):
+            row[1].legend(loc="center right")
+        return figure
+
+    return draw
+
+
+def _trace(axes: Axes, traces: "pd.DataFrame | pd.Series[float]", column: str, **look: object) -> None:
+    axes.plot(traces.index / 1000, traces[column], linewidth=0.9, **look)  # type: ignore[arg-type]
+
+
+FIGURES = (
+    Figure(
+        "methods",
+        "Methods: the spike, depression and potentiation",
+        "The three numbers that the paper gives for its building blocks, each marked by a dashed line.",
+        tables.methods,
+        draw_methods,
+    ),
+    Figure(
+        "fig1a",
+        "Fig. 1A: synaptic dynamics",
+        "One sensory neuron fires for 1 s at 15 Hz. MN is held at −90 mV, and the interneurons are kept silent.",
+        tables.fig1a,
+        draw_fig1a,
+    ),
+    Figure(
+        "fig1b",
+        "Fig. 1B: the interneuron's fast and slow EPSP",
+        "Five spikes in LP1, with MN held at −90 mV. Two equal test pulses show the conductance that the slow EPSP "
+        "closes.",
+        tables.fig1b,
+        draw_fig1b,
+    ),
+    Figure(
+        "fig2",
+        "Fig. 2: interneurons prolong the response",
+        "The four sensory neurons fire for 1 s at 10 Hz, without and with their synapses onto the interneurons.",
+        tables.fig2,
+        side_by_side({"monosynaptic": "fewer than 10", "whole circuit": "more than 10"}),
+    ),
+    Figure(
+        "fig3",
+        "Fig. 3: input and output",
+        "Duration and size of the motor response to 1 s of input. The circuit without interneurons has DEP and POT.",
+        tables.fig3,
+        draw_fig3,
+    ),
+    Figure(
+        "fig4",
+        "Fig. 4: slow input is preferred",
+        "Five spikes in each sensory neuron, spread over 1 s or packed into 0.25 s. The bottom row is the paper's "
+        "panel C.",
+        tables.fig4,
+        side_by_side({"5 Hz": "16 in 3 s", "20 Hz": "11 in 2.3 s"}, plasticity=True),
+    ),
+    Figure(
+        "fig5",
+        "Fig. 5: synchrony is detected",
+        "The same 5 Hz trains, staggered or simultaneous. In the second, the two sensory traces coincide.",
+        tables.fig5,
+        side_by_side({"asynchronous": "16 in 3 s", "synchronous": "18 in 3.4 s"}),
+    ),
+    Figure(
+        "text",
+        "Section 3.2: a pattern that the circuit ignores",
+        "Eight spikes, evenly spaced or in pairs. The paper describes this without a figure.",
+        tables.text,
+        side_by_side({"tonic 8 Hz": "both equal", "four 20 Hz pairs": "both equal"}, plasticity=True),
+    ),
+    Figure(
+        "fig7",
+        "Fig. 7: a simulated tail shock",
+        "Eighteen spikes in each sensory neuron over 3 s: a burst and an afterdischarge, or evenly spaced.",
+        tables.fig7,
+        side_by_side({"tail shock": "34 in 5 s", "tonic 6 Hz": "42 in 6.3 s"}, plasticity=True),
+    ),
+)

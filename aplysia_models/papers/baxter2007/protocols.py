@@ -1,0 +1,62 @@
+"""The paper's inputs, and its two measures of the output."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.engine.simulation import simulate
+from aplysia_models.errors import AplysiaError
+from aplysia_models.papers.baxter2007.parameters import SENSORY_CELLS, SETTLING, STAGGER
+from aplysia_models.results.measures import response_duration
+from aplysia_models.results.result import Result
+
+Train = NDArray[np.float64]
+
+SYNCHRONOUS = (0.0, 0.0, 0.0, 0.0)
+# Long enough after the last input for the longest response in the paper to end.
+_AFTERMATH = 8000.0  # ms
+
+
+def train(rate: float, count: int, start: float = 0) -> Train:
+    """Evenly spaced times in ms, at a rate in Hz."""
+    return start + np.arange(count, dtype=float) * 1000 / rate
+
+
+def tail_shock() -> Train:
+    """20 Hz for 0.5 s, then 3 Hz for 2.5 s: 18 spikes (Fig. 7A)."""
+    return np.concatenate([train(20, 10), train(3, 8, start=500)])
+
+
+def sensory_input(times: Train, stagger: Sequence[float] = STAGGER) -> list[Spikes]:
+    """The same train in all four SNs, each with its own lag, once the circuit has settled."""
+    return [Spikes(cell, tuple(SETTLING + lag + times)) for cell, lag in zip(SENSORY_CELLS, stagger, strict=True)]
+
+
+def standard_stimulus() -> list[Spikes]:
+    """1 s at 10 Hz (Fig. 2B)."""
+    return sensory_input(train(10, 10))
+
+
+def without_interneurons(circuit: Circuit) -> Circuit:
+    """They get no input. Removing them would also remove the slow conductance that holds MN at rest."""
+    return circuit.without("SN*->LP*")
+
+
+def respond(circuit: Circuit, times: Train, stagger: Sequence[float] = STAGGER, record: Sequence[str] = ()) -> Result:
+    duration = SETTLING + float(times[-1]) + _AFTERMATH
+    result = simulate(circuit, sensory_input(times, stagger), duration, record=record)
+    if (result.spike_times("MN") > duration - 1000).any():
+        raise AplysiaError("MN is still firing as the run ends, so its response cannot be measured.")
+    return result
+
+
+def output_of(result: Result) -> dict[str, float]:
+    motor = result.spike_times("MN")
+    return {
+        "mn_spikes": len(motor),
+        "duration_s": response_duration(motor) / 1000,
+        "lp_spikes": len(result.spike_times("LP1")),
+    }

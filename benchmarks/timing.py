@@ -1,0 +1,27 @@
+"""How every benchmark measures."""
+
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """Median wall time, after one run that is not counted: it starts NEURON and may compile."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held, Python and its libraries included."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def show(what: str, measured: str, goal: str = "") -> None:
+    print(f"{what:<64}{measured:>22}   {f'goal: {goal}' if goal else ''}".rstrip(), flush=True)
