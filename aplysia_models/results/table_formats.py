@@ -1,0 +1,177 @@
+"""The rows of a text file or a workbook, as people and their programs save them."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from aplysia_models.errors import AplysiaError, brief, unknown_name
+
+MAX_BYTES = 2**25
+MAX_UNPACKED_BYTES = 2**28  # of a workbook, which is a zip file
+MAX_FIELDS = 5_000_000
+
+_DELIMITERS = ("\t", ";", ",")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's mark does
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_SAVE_AGAIN = "Save it as CSV or xlsx."
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its decimal mark is not in question."""
+
+
+class Row(NamedTuple):
+    line: int  # counted from 1, as an editor or a spreadsheet does
+    fields: list[str]  # trimmed, and without empty ones at the end
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a file: a sheet of a workbook, or text split at one delimiter."""
+
+    rows: Callable[[], Iterator[Row]]  # those that are not empty
+    sheet: str | None = None
+    delimiter: str | None = None
+    guessed_encoding: bool = False
+
+
+def readings(path: Path, encoding: str | None, sheet: str | None) -> list[Reading]:
+    """The content tells the format, whatever the name. Errors leave the naming of the file to the caller."""
+    data = _content(path)
+    if data.startswith(b"PK\x03\x04"):
+        return _sheets(data, sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise AplysiaError(f"it is an old xls workbook, or one with a password. {_SAVE_AGAIN}")
+    if sheet is not None:
+        raise AplysiaError(f"it is not a workbook, so it has no sheet {brief(sheet)}.")
+    text, guessed = _decoded(data, encoding)
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's convention
+    delimiters = (declared[1],) if declared else _DELIMITERS
+    return [Reading(partial(_text_rows, text, each), None, each, guessed) for each in delimiters]
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise AplysiaError("it is not a regular file." if path.exists() else "there is no such file.")
+        if path.stat().st_size > MAX_BYTES:
+            raise AplysiaError(f"it exceeds the limit of {MAX_BYTES // 2**20} MiB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise AplysiaError(f"{error.strerror or error}.") from None
+
+
+def _decoded(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
+    except UnicodeError:
+        raise AplysiaError(f"it is not text in the encoding {encoding}. {_SAVE_AGAIN}") from None
+    except (LookupError, TypeError, ValueError):
+        raise AplysiaError(f"{brief(encoding)} is not the name of an encoding, such as cp1251 or shift_jis.") from None
+    if re.search(r"[\x01-\x08]", text[:4096]):
+        raise AplysiaError(f"it is neither text nor an xlsx workbook. {_SAVE_AGAIN}")
+    # Digits and delimiters are the same in every code page, so the guess matters only to names.
+    guessed = re.search("[\udc80-\udcff]", text) is not None
+    text = text.translate(_STRAY_BYTES) if guessed else text
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\0", "")), guessed
+
+
+def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
+    def numbered() -> Iterator[Row]:
+        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+        line = 1
+        try:
+            for fields in reader:
+                # An unclosed quote would swallow the rows after it.
+                if reader.line_num > line and fields[-1].endswith("\n") and reader.line_num >= last_line:
+                    raise csv.Error("a quotation mark is not closed")
+                yield Row(line, [field.strip() for field in fields])
+                line = reader.line_num + 1
+        except csv.Error as error:
+            raise AplysiaError(f"line {line} is not a row of a table: {error}.") from None
+
+    text = text.rstrip() + "\n"
+    last_line = text.count("\n") + text.count("\r") - text.count("\r\n")
+    return _filled(numbered())
+
+
+def _filled(rows: Iterator[Row]) -> Iterator[Row]:
+    count = 0
+    for row in rows:
+        count += len(row.fields) or 1
+        if count > MAX_FIELDS:
+            raise AplysiaError(f"it exceeds the limit of {MAX_FIELDS:,} fields.")
+        while row.fields and not row.fields[-1]:
+            row.fields.pop()
+        if row.fields:
+            yield row
+
+
+def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
+    try:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
+            raise AplysiaError(f"unpacked, it exceeds the limit of {MAX_UNPACKED_BYTES // 2**20} MiB.")
+        values, formulas = _workbook(data, data_only=True), _workbook(data, data_only=False)
+    except AplysiaError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
+        raise AplysiaError(f"it is not a sound xlsx workbook ({error}). {_SAVE_AGAIN}") from None
+    names = [sheet.title for sheet in values.worksheets]
+    if wanted is not None and wanted not in names:
+        raise unknown_name("sheet", wanted, names)
+    chosen = names if wanted is None else [wanted]
+    return [Reading(partial(_sheet_rows, values[name], formulas[name]), sheet=name) for name in chosen]
+
+
+def _workbook(data: bytes, data_only: bool) -> Any:
+    import openpyxl  # slow to import
+
+    with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+
+
+def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
+    def numbered() -> Iterator[Row]:
+        # The stated size of a sheet is often wrong.
+        values.reset_dimensions()
+        formulas.reset_dimensions()
+        results, passed = values.iter_rows(), 0
+        try:
+            for line, cells in enumerate(formulas.iter_rows(), 1):
+                if any(cell.data_type == "f" for cell in cells):
+                    saved, passed = next(itertools.islice(results, line - passed - 1, None)), line
+                    # A formula without a saved result stays a formula, rather than passing for an empty cell.
+                    cells = [
+                        cell if result.value is None and result.data_type != "str" else result
+                        for cell, result in zip(cells, saved, strict=True)
+                    ]
+                yield Row(line, [_field(cell.value) for cell in cells])
+        except Exception as error:
+            raise AplysiaError(f"the sheet {values.title!r} is damaged ({error}).") from None
+
+    return _filled(numbered())
+
+
+def _field(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Stored(value)
+    return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
