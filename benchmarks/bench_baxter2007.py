@@ -4,11 +4,11 @@ from timing import seconds, show
 
 import aplysia_models as am
 from aplysia_models import baxter2007
+from aplysia_models.papers.baxter2007.protocols import deposit_stimulus
 
 
 def deposit(dt: float | None = None) -> am.Result:
-    currents = [am.Pulse(f"SN{i}", 100, 1000, 9 + i / 10) for i in range(1, 5)]
-    return am.simulate(baxter2007.build(), currents, 5000, dt=dt)
+    return am.simulate(baxter2007.build(), deposit_stimulus(), 5000, dt=dt)
 
 
 if __name__ == "__main__":

@@ -18,24 +18,25 @@ class Recorder:
         self._spikes = {cell: network.vector() for cell in network.outputs}
         for cell, vector in self._spikes.items():
             network.outputs[cell].onset(None).record(vector)
-        self._grid: Array | None = None
-        self._time = network.vector()
         self._traces = {name: network.vector() for name in run.recorded}
-        if not run.recorded:
-            return
+        self._steps = network.vector()
+        self._wanted: Array | None = None
         when = []
-        if run.spacing is not None:
+        if run.recorded and run.spacing is not None:
             count = math.floor(run.duration / run.spacing + 1e-9) + 1
             # Rounded, so that traces.loc[0.3] finds its row.
-            self._grid = np.minimum(np.round(np.arange(count) * run.spacing, 9), run.duration)
-            when = [network.vector(self._grid)]
-        self._time.record(network.h._ref_t, *when)
+            self._wanted = np.minimum(np.round(np.arange(count) * run.spacing, 9), run.duration)
+            self._taken = self._wanted if run.dt is None else _steps_around(self._wanted, run.dt)
+            when = [network.vector(self._taken)]
+        elif run.recorded:
+            self._steps.record(network.h._ref_t)
         for name, vector in self._traces.items():
             vector.record(network.variables[name], *when)
 
     @property
     def rows(self) -> int:
-        return len(self._time)
+        """How many of the solver's own steps have been kept so far."""
+        return len(self._steps)
 
     def spikes(self) -> pd.DataFrame:
         times = [np.array(vector) for vector in self._spikes.values()]
@@ -44,20 +45,24 @@ class Recorder:
         return table[table["time_ms"] <= self._run.duration].sort_values("time_ms", kind="stable", ignore_index=True)
 
     def traces(self) -> pd.DataFrame:
-        time = np.array(self._time)
-        # as_numpy is a view that the next run would overwrite; this copies it.
-        values = np.empty((len(self._traces), len(time)))
-        for row, vector in enumerate(self._traces.values()):
-            values[row] = vector.as_numpy()
-        if self._grid is None:
-            end = np.searchsorted(time, self._run.duration, "right")
-            time, values = _strictly_increasing(time[:end], values[:, :end])
-        elif len(time) != len(self._grid) or not np.allclose(time, self._grid, rtol=1e-12, atol=1e-7):
-            # The samples fell between fixed steps.
-            time, values = self._grid, np.array([np.interp(self._grid, time, trace) for trace in values])
+        # as_numpy gives views that the next run would overwrite; both branches copy them.
+        views = [vector.as_numpy() for vector in self._traces.values()]
+        if self._wanted is None:
+            time = np.array(self._steps)
+            time = time[time <= self._run.duration]
+            time, values = _strictly_increasing(time, np.array([view[: len(time)] for view in views]))
         else:
-            time = self._grid
-        return pd.DataFrame(values.T, pd.Index(time, name="time_ms"), list(self._traces), copy=False)
+            time, values = self._wanted, np.empty((len(views), len(self._wanted)))
+            for row, view in enumerate(views):
+                values[row] = np.interp(time, self._taken, view)
+        columns = pd.Index(list(self._traces), dtype="str")
+        return pd.DataFrame(values.T if views else None, pd.Index(time, name="time_ms"), columns, copy=False)
+
+
+def _steps_around(times: Array, dt: float) -> Array:
+    """The fixed steps on which the times fall, or between which."""
+    steps = np.round(times / dt, 4)
+    return np.union1d(np.floor(steps), np.ceil(steps)) * dt
 
 
 def _strictly_increasing(time: Array, values: Array) -> tuple[Array, Array]:

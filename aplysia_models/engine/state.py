@@ -15,6 +15,7 @@ _this_thread = threading.local()
 _CVODE_SETTINGS = {
     "use_local_dt": 0,
     "use_daspk": 0,
+    "use_mxb": 0,
     "use_long_double": 0,
     "condition_order": 2,  # spike times are interpolated within a step
     "stiff": 2,
@@ -53,6 +54,8 @@ def our_settings(h: Any) -> Iterator[None]:
             context.nthread(1)
         cvode.atolscale("v", 1)
         cvode.queue_mode(0)
+        if settings["use_mxb"]:
+            cvode.use_daspk(0)  # asked for but not yet in use, it reads as off
         _apply(cvode, _CVODE_SETTINGS)
         h.dt, h.secondorder, h.stoprun = 0.025, 0, 0
         yield

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from packaging.version import Version
 
 from aplysia_models.circuit.run import MAX_TRACE_BYTES, Run
 from aplysia_models.circuit.serial import from_data, to_data
@@ -22,6 +23,8 @@ FORMAT_VERSION = 1
 RUN, SPIKES, TRACES = "run.json", "spikes.csv", "traces.csv"
 MAX_RUN_BYTES = 2**28
 MAX_CSV_BYTES = 4 * MAX_TRACE_BYTES  # a number takes more room as text
+# Older pandas reads the last digit of a float wrongly unless asked; newer pandas deprecates the asking.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if Version(pd.__version__) < Version("3.1") else {}
 
 
 @dataclass(frozen=True)
@@ -142,7 +145,7 @@ def _table(path: Path, columns: dict[str, Any]) -> pd.DataFrame:
     with _reading(path):
         _check_size(path, MAX_CSV_BYTES)
         # Cells may be named NA or 007.
-        table = pd.read_csv(path, dtype=columns, na_filter=False, float_precision="round_trip", index_col=False)
+        table = pd.read_csv(path, dtype=columns, na_filter=False, index_col=False, **_EXACT)
         if list(table.columns) != list(columns):
             raise AplysiaError(f"its first line should be {','.join(columns)[:200]}.")
         if not np.isfinite(table.select_dtypes("number").to_numpy()).all():

@@ -9,7 +9,7 @@ from aplysia_models import baxter2007
 from aplysia_models.circuit.run import Run
 from aplysia_models.papers.baxter2007 import parameters, protocols, stagger
 
-DEPOSIT = [am.Pulse(f"SN{i}", 100, 1000, 9 + i / 10) for i in range(1, 5)]
+DEPOSIT = protocols.deposit_stimulus()
 
 
 def test_the_deposits_protocol_gives_snnaps_spikes():
@@ -114,25 +114,16 @@ def test_the_options_remove_one_rule_each():
         baxter2007.build(depression="no")
 
 
-def test_the_stored_stagger_beats_its_rivals():
-    rivals = [(0, 28, 56, 84), (0, 30, 50, 90), (0, 20, 90, 100), (0, 10, 20, 30), (0, 50, 100, 150)]
-    fits = stagger.fitting([*rivals, parameters.STAGGER])
-    assert parameters.STAGGER in stagger.candidates()
-    assert fits["stagger"][0] == parameters.STAGGER
-    assert len(fits) == 4
+def test_the_stored_stagger_is_what_the_search_finds():
+    rivals = [(0, 10, 40, 80), (0, 28, 56, 84), (0, 30, 50, 90), (0, 10, 20, 30), (0, 50, 100, 150)]
+    assert set(rivals) <= set(stagger.candidates())
+    fits = stagger.fitting(rivals)
+    assert len(fits) == 3
+    assert stagger.fitting(stagger.neighbours(fits["stagger"][0]))["stagger"][0] == parameters.STAGGER
 
 
 def test_which_claims_hold():
-    support.assert_verdicts(
-        "baxter2007",
-        failing={
-            "methods.spike_width": approx(5.3, abs=0.05),
-            "methods.potentiation": approx(74.6, abs=0.2),
-            "text.pairs": 3,
-            "fig7.shock_count": 38,
-            "fig7.shock_duration": approx(5.97, abs=0.06),
-        },
-    )
+    support.assert_verdicts("baxter2007", failing={"methods.potentiation": approx(74.6, abs=0.2)})
 
 
 def test_the_figures_draw():

@@ -27,7 +27,10 @@ def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> Non
     network.play(electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))
     network.play(electrode._ref_amp1, times, (0 if clamp is None else clamp.voltage for clamp in winners))
     # The voltage jumps to each step, so that no charging transient of a million nA swamps the recorded current.
-    if steps := {time: clamp.voltage for time, clamp in zip(times, winners, strict=True) if clamp is not None}:
+    # Not at 0 itself, where it would change the voltage from which the gates start.
+    if steps := {
+        max(time, 1e-9): clamp.voltage for time, clamp in zip(times, winners, strict=True) if clamp is not None
+    }:
         network.play(network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
     network.variables[f"{first.cell}.clamp"] = electrode._ref_i
     network.stiff = True

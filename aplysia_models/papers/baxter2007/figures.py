@@ -17,16 +17,17 @@ _TIME = "Time from stimulus (s)"
 @style.styled
 def draw_methods(data: Tables) -> Drawing:
     figure, [[spike, depression, potentiation]] = style.panels(1, 3, height=3)
-    spike.plot(data["spike"].index, data["spike"]["SN1.v"])
-    onset = data["spike"].index[data["spike"]["SN1.v"] > 0][0]
-    spike.plot([onset, onset + 3], [0, 0], "|--", color=style.BLACK, label="paper: 3 ms")
-    spike.set(title="SN spike", xlabel="Time from pulse (ms)", ylabel="SN1 (mV)")
+    spike.plot(data["widths"]["spike"], data["widths"]["width_ms"], "o")
+    spike.axhline(3, color=style.BLACK, linestyle="--", label="paper: 3 ms")
+    spike.set(
+        title="The deposit's burst in SN1", xlabel="Spike", ylabel="Width at 0 mV (ms)", ylim=0, xticks=[1, 10, 19]
+    )
     for axes, rate, rule, level in ((depression, "10 Hz", "dep", 0.25), (potentiation, "20 Hz", "pot", 1.5)):
         _trace(axes, data["plasticity"].loc[rate], f"SN1->MN.{rule}")
         axes.axhline(level, color=style.BLACK, linestyle="--", label=f"paper: about {level}")
         axes.set(title=f"1 s at {rate}", xlabel=_TIME, ylabel=f"{rule.upper()} (relative)")
     for axes in (spike, depression, potentiation):
-        axes.legend(loc="upper right" if axes is spike else "best")
+        axes.legend()
     return figure
 
 
@@ -100,7 +101,7 @@ def side_by_side(published: Mapping[str, str], *, plasticity: bool = False) -> C
         for row, label in zip(grid, ("SN (mV)", "LP1 (mV)", "MN (mV)", "Relative level"), strict=False):
             row[0].set_ylabel(label)
         for row in (grid[0], *grid[3:]):
-            row[1].legend(loc="center right")
+            row[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
         return figure
 
     return draw

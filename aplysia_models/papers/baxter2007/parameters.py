@@ -37,4 +37,4 @@ INTERNEURONS = ("LP1", "LP2")
 # Ours, where the paper is silent; docs/models/baxter2007.md gives the reasons.
 SENSORY_PULSE = SpikePulse(amplitude=30, duration=2)
 SETTLING = 1000.0  # ms before a stimulus
-STAGGER = (0.0, 10.0, 40.0, 80.0)  # ms by which each SN lags in "asynchronous" input; fitted by stagger.py
+STAGGER = (0.0, 5.0, 35.0, 75.0)  # ms by which each SN lags in "asynchronous" input; fitted by stagger.py

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.circuit.stimuli import Pulse, Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.baxter2007.parameters import SENSORY_CELLS, SETTLING, STAGGER
@@ -38,6 +38,11 @@ def sensory_input(times: Train, stagger: Sequence[float] = STAGGER) -> list[Spik
 def standard_stimulus() -> list[Spikes]:
     """1 s at 10 Hz (Fig. 2B)."""
     return sensory_input(train(10, 10))
+
+
+def deposit_stimulus() -> list[Pulse]:
+    """The currents in the authors' deposit, which runs for 5 s."""
+    return [Pulse(cell, 100, 1000, 9 + number / 10) for number, cell in enumerate(SENSORY_CELLS, 1)]
 
 
 def without_interneurons(circuit: Circuit) -> Circuit:

@@ -19,7 +19,17 @@ SPIKES, DURATION_S = 16, 3.0  # Fig. 4A
 def candidates() -> list[tuple[float, ...]]:
     """Even gaps of 1-50 ms, and every three uneven gaps of 10-70 ms."""
     gaps = [*((gap,) * 3 for gap in range(1, 51)), *itertools.product(range(10, 71, 10), repeat=3)]
-    return [tuple(map(float, np.cumsum((0, *three)))) for three in dict.fromkeys(gaps)]
+    return [_lags(three) for three in dict.fromkeys(gaps)]
+
+
+def _lags(gaps: Iterable[float]) -> tuple[float, ...]:
+    return tuple(map(float, np.cumsum((0, *gaps))))
+
+
+def neighbours(lags: Sequence[float]) -> list[tuple[float, ...]]:
+    """Each gap kept, or moved by half a step of the first search."""
+    choices = [(gap - 5, gap, gap + 5) for gap in np.diff(lags)]
+    return [_lags(three) for three in itertools.product(*choices)]
 
 
 def fitting(staggers: Iterable[Sequence[float]]) -> pd.DataFrame:
@@ -36,6 +46,7 @@ def main() -> None:
     tried = candidates()
     fits = fitting(tried)
     print(f"{len(fits)} of {len(tried)} fit. The best:\n{fits.head()}")
+    print(f"\nAround the best:\n{fitting(neighbours(fits['stagger'][0])).head()}")
     for figure, times in (("4B", train(20, 5)), ("7A", tail_shock()), ("7B", train(6, 18))):
         outputs = pd.DataFrame([output_of(respond(build(), times, lags)) for lags in fits["stagger"]])
         print(f"\nFig. {figure}, over all that fit:\n{outputs.agg(['min', 'median', 'max']).round(2)}")

@@ -13,6 +13,7 @@ from aplysia_models.papers.baxter2007.circuit import build
 from aplysia_models.papers.baxter2007.protocols import (
     SYNCHRONOUS,
     Train,
+    deposit_stimulus,
     output_of,
     respond,
     tail_shock,
@@ -35,9 +36,13 @@ def methods() -> Tables:
         f"{rate} Hz": simulate(build(), [Spikes("SN1", tuple(p.SETTLING + train(rate, rate)))], 3000, record=_RECORDED)
         for rate in (10, 20)
     }
-    one = simulate(build(), [Spikes("SN1", (p.SETTLING,))], p.SETTLING + 15, record=["SN1.v"], sample=0.01)
+    burst = simulate(build(), deposit_stimulus(), 1200, record=["SN1.v"])
+    time, voltage = burst.traces.index.to_numpy(), burst.traces["SN1.v"].to_numpy()
+    falls = np.flatnonzero((voltage[:-1] > 0) & (voltage[1:] <= 0))
+    ends = [np.interp(0, voltage[[i + 1, i]], time[[i + 1, i]]) for i in falls]
+    widths = pd.DataFrame({"spike": np.arange(len(ends)) + 1, "width_ms": ends - burst.spike_times("SN1")})
     plasticity = {name: traces_from(run, p.SETTLING, 200)[list(_RECORDED[-2:])] for name, run in runs.items()}
-    return {"spike": traces_from(one, p.SETTLING, 1), "plasticity": stacked(plasticity)}
+    return {"widths": widths, "plasticity": stacked(plasticity)}
 
 
 def fig1a() -> Tables:
