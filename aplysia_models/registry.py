@@ -8,6 +8,7 @@ from aplysia_models.errors import unknown_name
 # name: (package under aplysia_models, summary)
 MODELS = {
     "baxter2007": ("papers.baxter2007", "Tail withdrawal with depression and potentiation (Baxter & Byrne 2007)"),
+    "boyle2005": ("papers.boyle2005", "Habituation, sensitization and conditioning at one synapse (Boyle 2005)"),
 }
 
 

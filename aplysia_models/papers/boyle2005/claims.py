@@ -1,0 +1,126 @@
+"""The thesis's results, and how each is read from a figure's tables, with either set of constants."""
+
+from collections.abc import Callable
+from functools import partial
+from math import inf
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import trapezoid
+
+from aplysia_models.papers.paper import Claim, Tables
+
+# Given a figure's tables for one set of constants.
+Measure = Callable[[Tables], float]
+
+
+def claim(id: str, statement: str, paper: str, low: float, high: float, measure: Measure, note: str = "") -> Claim:
+    """Measured with the appendix's constants, and shown beside the same with the table's."""
+    default, table = (partial(with_constants, constants, measure) for constants in ("appendix", "table"))
+    return Claim(id, statement, paper, low, high, id.partition(".")[0], default, note=note, alternative=table)
+
+
+def with_constants(constants: str, measure: Measure, data: Tables) -> float:
+    return float(measure({name: pd.DataFrame(table.loc[constants]) for name, table in data.items()}))
+
+
+def course(data: Tables, condition: str, variable: str) -> "pd.Series[float]":
+    return data["states"].loc[condition][variable]
+
+
+def responses(data: Tables, condition: str, column: str = "percent") -> list[float]:
+    return list(data["outcome"][column].loc[condition].dropna())
+
+
+def peak(condition: str, variable: str) -> Measure:
+    return lambda data: course(data, condition, variable).max()
+
+
+def response(condition: str, number: int) -> Measure:
+    """Taps are numbered from 1."""
+    return lambda data: responses(data, condition)[number - 1]
+
+
+def early_dishab(data: Tables) -> float:
+    dishab = course(data, "full shock", "dishab")
+    early = dishab[dishab.index <= 90_000]
+    return float(trapezoid(early, early.index) / trapezoid(dishab, dishab.index))
+
+
+def peak_time(data: Tables) -> float:
+    sens = course(data, "rested", "sens")
+    return float(sens.index[int(sens.argmax())]) / 1000
+
+
+def depressed_rise(data: Tables) -> float:
+    return (peak("habituated", "sens")(data) - 1) / (peak("rested", "sens")(data) - 1)
+
+
+def early_calcium(data: Tables) -> float:
+    return float(np.interp(500, data["states"].index, data["states"]["calcium"]))
+
+
+def faster_recovery(data: Tables) -> float:
+    return response("3 s", 11)(data) - response("100 s", 11)(data)
+
+
+def accumulation(data: Tables) -> float:
+    return max(responses(data, "three unpaired")) / max(responses(data, "one unpaired"))
+
+
+def facilitation_left(condition: str, control: str) -> Measure:
+    return lambda data: (responses(data, condition)[-1] - 100) / (responses(data, control)[-1] - 100)
+
+
+def peak_time_ratio(condition: str) -> Measure:
+    column = "time_to_peak_ms"
+    return lambda data: responses(data, condition, column)[-1] / responses(data, "rested", column)[-1]
+
+
+_NEEDS_APPENDIX = "Holds only with the constants of Appendix A. With those of Table 10.2, too little calcium enters."
+
+# fmt: off
+CLAIMS = (
+    Claim("fig10_10.serotonin", "Peak serotonin after a full shock, table constants (nM)",
+          "160", 144.0, 176.0, "fig10_10", partial(with_constants, "table", peak("full shock", "serotonin")),
+          note="The constants of Appendix A, our default, give about half as much."),
+    claim("fig10_10.dishab_area", "Share of the area under Dishab within 90 s of the shock",
+          "most", 0.5, 1, early_dishab),
+    claim("fig10_12.sensitization", "Peak Sens after a full shock",
+          "2.75", 2.475, 3.025, peak("rested", "sens")),
+    claim("fig10_12.peak_time", "Time of peak Sens (s)",
+          "35", 31.5, 38.5, peak_time),
+    claim("fig10_12.depressed", "Rise of Sens in a habituated synapse over that in a rested one",
+          "reduced", 0, 0.8, depressed_rise),
+    claim("fig10_13.calcium", "Calcium 0.5 s into a 50 Hz train",
+          "near 1", 0.85, 1, early_calcium, _NEEDS_APPENDIX),
+    claim("fig10_15.unpaired", "Peak CC when the shock follows the tap by 60 s",
+          "baseline", 1, 1.01, peak("unpaired", "cc")),
+    claim("fig11_1.isi_3", "Tenth response at an interval of 3 s (% of first)",
+          "50", 45.0, 55.0, response("3 s", 10)),
+    claim("fig11_1.isi_10", "Tenth response at an interval of 10 s (% of first)",
+          "50", 45.0, 55.0, response("10 s", 10)),
+    claim("fig11_1.isi_30", "Tenth response at an interval of 30 s (% of first)",
+          "50", 45.0, 55.0, response("30 s", 10)),
+    claim("fig11_1.isi_100", "Tenth response at an interval of 100 s (% of first)",
+          "50", 45.0, 55.0, response("100 s", 10)),
+    claim("fig11_1.recovery", "Response 125 s after training at 3 s minus that after training at 100 s (% of first)",
+          "slower for long intervals", 10, inf, faster_recovery),
+    claim("fig11_2.dishabituation", "First response after a half-strength shock to a habituated synapse (% of first)",
+          "baseline", 85, 120, response("shock", 11)),
+    claim("fig11_3.sensitization", "First response after a quarter-strength shock to a rested synapse (% of first)",
+          "facilitated", 115, inf, response("rested", 11)),
+    claim("fig11_5.accumulates", "Largest response with three unpaired shocks over that with one",
+          "builds up", 1.2, inf, accumulation),
+    claim("fig11_6.pairing", "Facilitation left 900 s after a paired shock over that after an unpaired one",
+          "much longer", 3, inf, facilitation_left("paired", "unpaired"), _NEEDS_APPENDIX),
+    claim("fig11_7.timing", "Facilitation left at 900 s for a delay of +0.5 s over that for -0.5 s",
+          "specific", 3, inf, facilitation_left("+0.5 s", "-0.5 s"), _NEEDS_APPENDIX),
+    claim("fig11_8.habituated_peak_time", "PSP time to peak, habituated over rested",
+          "unchanged", 0.97, 1.03, peak_time_ratio("habituated")),
+    claim("fig11_8.sensitized_peak_time", "PSP time to peak, sensitized over rested",
+          "longer", 1.2, inf, peak_time_ratio("sensitized")),
+    claim("fig11_9.rebound", "Last response after sensitizing, habituating and resting (% of first)",
+          "above baseline", 101, inf, response("sensitized", 14)),
+)
+# fmt: on

@@ -1,0 +1,228 @@
+"""The simulations behind each figure. Most run with both sets of constants: `.loc[constants].loc[condition]`."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.current_synapse import CurrentSynapse
+from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.engine.simulation import simulate
+from aplysia_models.papers.boyle2005 import parameters as p
+from aplysia_models.papers.boyle2005.circuit import build
+from aplysia_models.papers.boyle2005.parameters import SECOND
+from aplysia_models.papers.boyle2005.protocols import STANDARD, run, stimuli
+from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Tetanus
+from aplysia_models.papers.paper import Tables, stacked, traces_from
+
+ONE_SPIKE = Tetanus(1)
+# In ms, close together where the curve bends.
+DELAYS = (
+    -10e3,
+    -2e3,
+    -500,
+    0,
+    50,
+    100,
+    150,
+    200,
+    300,
+    400,
+    500,
+    750,
+    1e3,
+    2e3,
+    3e3,
+    5e3,
+    7.5e3,
+    10e3,
+    15e3,
+    30e3,
+    60e3,
+)
+
+_SYNAPSE = "LE->LFS."
+
+
+def fig9_1() -> Tables:
+    forces = np.linspace(0, 25, 251)
+    protocol = Protocol()
+    for force in forces:
+        protocol = protocol.tap_only(interval=300, tap=Tap(force))
+    fired = simulate(build().without("LE->LFS"), stimuli(protocol), protocol.duration, record=[]).spike_times("LE")
+    counts, _ = np.histogram(fired, [*(trial.time for trial in protocol.trials), protocol.duration])
+    columns = {"spikes": counts, "polynomial": np.polyval(p.TAP_POLYNOMIAL, forces)}
+    return {"spikes": pd.DataFrame(columns, pd.Index(forces, name="force_g_mm2"))}
+
+
+def fig10_2() -> Tables:
+    def response(circuit: Circuit) -> pd.DataFrame:
+        return traces_from(simulate(circuit, [Spikes("LE", (50,))], 450, record=["LE->LFS.i", "LFS.v"]), 50, 50)
+
+    return {"traces": _with_both(response)}
+
+
+def fig10_7() -> Tables:
+    """Eq. 10.3 is linear: 1 - Hab steps up at each spike and decays, exactly as a CurrentSynapse's current does."""
+    depletion = CurrentSynapse("LE", "LFS", p.FIRST_MODEL_STEP, p.FIRST_MODEL_TAU)
+    circuit = Circuit(build().cells, [depletion])
+    traces = {}
+    for interval in (10, 100, 1):
+        protocol = Protocol(ONE_SPIKE).tap_only(10, interval=interval * SECOND, after=interval * SECOND)
+        result = simulate(circuit, stimuli(protocol), 11.5 * interval * SECOND, record="*->*.i", sample=10 * interval)
+        traces[f"{interval} s"] = (1 + result.traces).set_axis(["hab"], axis="columns")
+    return {"states": stacked(traces)}
+
+
+def fig10_9() -> Tables:
+    protocols = {
+        f"{interval} s": Protocol(ONE_SPIKE).tap_only(10, interval=interval * SECOND).posttest(interval=200 * SECOND)
+        for interval in (3, 30)
+    }
+    return {**_outcomes(protocols), **_states(protocols, ["hab"], sample=200)}
+
+
+def fig10_10() -> Tables:
+    """Long enough for all but 0.02% of the area under Dishab."""
+    protocols = {"full shock": Protocol().shock_only()}
+    return _states(protocols, ["inflow", "serotonin", "dishab"], 620 * SECOND, sample=100, from_shock=True)
+
+
+def fig10_11() -> Tables:
+    habituated = Protocol().tap_only(10)
+    protocols = {"shock": habituated.shock_only(strength=0.5, after=5 * SECOND), "rest": habituated}
+    shock = pd.DataFrame({"time_ms": [protocols["shock"].trials[-1].time]})
+    return {**_states(protocols, ["hab"], 800 * SECOND), "shock": shock}
+
+
+def fig10_12() -> Tables:
+    protocols = {"rested": Protocol(), "habituated": Protocol().tap_only(10)}
+    shocked = {name: protocol.shock_only(after=5 * SECOND) for name, protocol in protocols.items()}
+    return _states(shocked, ["sens"], 900 * SECOND, sample=250, from_shock=True)
+
+
+def fig10_13() -> Tables:
+    def calcium(circuit: Circuit) -> pd.DataFrame:
+        tetanus = Protocol(Tetanus(100, rate=50)).tap_only(after=SECOND)
+        result = simulate(circuit, stimuli(tetanus), 21 * SECOND, record=["LE->LFS.calcium"], sample=10)
+        return traces_from(result, SECOND, SECOND).set_axis(["calcium"], axis="columns")
+
+    return {"states": _with_both(calcium)}
+
+
+def fig10_14() -> Tables:
+    """Four spikes leave the calcium near the 0.6 of the thesis's caption."""
+    protocols = {"short tetanus": Protocol(Tetanus(4)).paired()}
+    return _states(protocols, ["sens", "cc", "calcium"], 1800 * SECOND, sample=SECOND / 2, from_shock=True)
+
+
+def fig10_15() -> Tables:
+    start = Protocol(Tetanus(50, rate=50))
+    protocols = {"paired": start.paired(strength=0.25), "unpaired": start.paired(strength=0.25, delay=60 * SECOND)}
+    return _states(protocols, ["sens", "cc"], 1800 * SECOND, sample=SECOND, from_shock=True)
+
+
+def fig11_1() -> Tables:
+    return _outcomes({f"{s} s": Protocol().tap_only(10, interval=s * SECOND).posttest(2) for s in (3, 10, 30, 100)})
+
+
+def fig11_2() -> Tables:
+    habituated = Protocol().tap_only(10, interval=100 * SECOND)
+    shocked = habituated.shock_only(strength=0.5, after=5 * SECOND)
+    return _outcomes({"rest": habituated.posttest(5), "shock": shocked.posttest(5, after=120 * SECOND)})
+
+
+def fig11_3() -> Tables:
+    rested = Protocol().tap_only(10, interval=150 * SECOND).shock_only(strength=0.25, after=5 * SECOND)
+    return _outcomes({"habituated": STANDARD, "rested": rested.posttest(3, after=120 * SECOND)})
+
+
+def fig11_5() -> Tables:
+    def trained(count: int, delay: float) -> Protocol:
+        return Protocol().paired(count, delay=delay, interval=125 * SECOND).posttest(5)
+
+    return _outcomes(
+        {
+            "three unpaired": trained(3, 60 * SECOND),
+            "three paired": trained(3, 500),
+            "one unpaired": trained(1, 60 * SECOND),
+        }
+    )
+
+
+def fig11_6() -> Tables:
+    return _outcomes({"unpaired": _conditioning(Tap(4), 90 * SECOND), "paired": _conditioning(Tap(4), 500)})
+
+
+def fig11_7() -> Tables:
+    return _outcomes({f"{delay:+g} s": _conditioning(Tap(10), delay * SECOND) for delay in (-0.5, 0, 0.5, 1)})
+
+
+def delay() -> Tables:
+    curves = {}
+    for constants, force in (("appendix", 10), ("appendix", 4), ("table", 10)):
+        circuit = build(constants=constants)  # type: ignore[arg-type]
+        last = [run(_conditioning(Tap(force), delay), circuit)["percent"].iloc[-1] for delay in DELAYS]
+        curves[constants, force] = pd.DataFrame({"percent_at_900_s": last}, pd.Index(DELAYS, name="delay_ms"))
+    return {"curve": pd.concat(curves, names=["constants", "force_g_mm2"])}
+
+
+def fig11_8() -> Tables:
+    start = Protocol(ONE_SPIKE)
+    protocols = {
+        "rested": start.pretest(),
+        "sensitized": start.shock_only().posttest(after=35 * SECOND),
+        "habituated": start.tap_only(10),
+    }
+
+    def last_psp(circuit: Circuit, protocol: Protocol) -> pd.DataFrame:
+        onset = protocol.trials[-1].time
+        return traces_from(simulate(circuit, stimuli(protocol), onset + 400), onset, 60)
+
+    return {**_outcomes(protocols), "traces": _for_each(protocols, last_psp)}
+
+
+def fig11_9() -> Tables:
+    return _outcomes(
+        {
+            name: Protocol().paired(delay=delay).tap_only(10, after=125 * SECOND).posttest(3)
+            for name, delay in (("sensitized", 60 * SECOND), ("conditioned", 500))
+        }
+    )
+
+
+def _conditioning(tap: Tap, delay: float) -> Protocol:
+    """Figs 11-6 and 11-7. The last test comes 900 s after the first tap."""
+    return Protocol(tap).paired(strength=0.5, delay=delay).posttest(5, interval=180 * SECOND)
+
+
+def _with_both(table_of: Callable[[Circuit], pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat({name: table_of(build(constants=name)) for name in p.CONSTANTS}, names=["constants"])
+
+
+def _for_each(protocols: Mapping[str, Protocol], table_of: Callable[[Circuit, Protocol], pd.DataFrame]) -> pd.DataFrame:
+    return _with_both(lambda circuit: stacked({name: table_of(circuit, each) for name, each in protocols.items()}))
+
+
+def _outcomes(protocols: Mapping[str, Protocol]) -> Tables:
+    return {"outcome": _for_each(protocols, lambda circuit, protocol: run(protocol, circuit))}
+
+
+def _states(
+    protocols: Mapping[str, Protocol],
+    variables: Sequence[str],
+    until: float | None = None,
+    *,
+    sample: float = 500,
+    from_shock: bool = False,
+) -> Tables:
+    """Time, `until` included, counts from the start of the run or from the last trial's shock."""
+
+    def states(circuit: Circuit, protocol: Protocol) -> pd.DataFrame:
+        zero = protocol.trials[-1].time + protocol.trials[-1].delay if from_shock else 0
+        duration = protocol.duration if until is None else zero + until
+        result = simulate(circuit, stimuli(protocol), duration, record=[_SYNAPSE + v for v in variables], sample=sample)
+        return traces_from(result, zero, 5 * SECOND).set_axis(list(variables), axis="columns")
+
+    return {"states": _for_each(protocols, states)}

@@ -1,0 +1,208 @@
+"""The experimenter's vocabulary: taps, tetani, trials and protocols. Plain data, which names no cell."""
+
+import dataclasses
+import itertools
+import math
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field
+
+from aplysia_models.circuit.part import Part, checked
+from aplysia_models.circuit.quantities import MAX_TIME, Count, Duration, Fraction, Name, NonNegative, Number, Time, Unit
+from aplysia_models.circuit.stimuli import MAX_SPIKES
+from aplysia_models.papers.boyle2005 import parameters as p
+
+MAX_TRIALS = 10_000
+
+Delay = Annotated[Number, Field(ge=-MAX_TIME, le=MAX_TIME), Unit("ms")]
+Repeats = Annotated[Count, Field(le=MAX_TRIALS)]
+
+
+class Touch(Part):
+    """Base of what fires the sensory neurons: `spikes` evenly spaced spikes at `rate` Hz.
+
+    `place` runs from 0 to 1 along the siphon. A circuit with one sensory neuron ignores it.
+    """
+
+    place: Fraction | None = dataclasses.field(default=None, kw_only=True)
+
+    def offsets(self) -> tuple[float, ...]:
+        """The times of its spikes, in ms from the first."""
+        raise self.invalid("this is a base class; use Tap or Tetanus")
+
+
+class Tap(Touch):
+    """A tap on the siphon. Its force, in g/mm², sets the number of spikes (Eq. 9.1), which come at 50 Hz."""
+
+    force: Annotated[NonNegative, Field(le=1000), Unit("g/mm²")] = 4
+
+    @property
+    def spikes(self) -> int:
+        return min(p.TAP_MOST_SPIKES, math.floor(np.polyval(p.TAP_POLYNOMIAL, self.force) + 0.5))
+
+    def offsets(self) -> tuple[float, ...]:
+        return _train(self.spikes, p.TAP_RATE)
+
+
+class Tetanus(Touch):
+    """Electrical stimulation: a number of spikes at a rate in Hz."""
+
+    spikes: Annotated[Count, Field(ge=1, le=10_000)]
+    rate: Annotated[Number, Field(ge=0.001, le=1000), Unit("Hz")] = p.TAP_RATE
+
+    def offsets(self) -> tuple[float, ...]:
+        return _train(self.spikes, self.rate)
+
+
+class Trial(Part):
+    """A tap or tetanus that starts at `time`, a shock of strength `shock` at `time + delay`, or both."""
+
+    time: Time
+    phase: Name
+    tap: Touch | None = None
+    shock: Fraction = 0
+    delay: Delay = 0
+
+    def check(self) -> None:
+        if self.time + self.delay < 0:
+            raise self.invalid(f"a delay of {self.delay:g} ms from {self.time:g} ms puts the shock before time 0")
+
+    def spike_times(self) -> tuple[float, ...]:
+        return () if self.tap is None else tuple(self.time + offset for offset in self.tap.offsets())
+
+
+class TapEvent(NamedTuple):
+    times: tuple[float, ...]
+    place: float | None
+
+
+class ShockEvent(NamedTuple):
+    time: float
+    strength: float
+
+
+class Protocol(Part):
+    """Trials in order of time. Each method returns a longer protocol, so that calls chain:
+
+        Protocol(Tap(4)).pretest().paired(strength=0.5, delay=500).posttest(5)
+
+    A method adds `count` trials, each `interval` ms after the trial before it, from start to start. `after` replaces
+    the gap before the first of them. Without it, a protocol begins at 5 s, and 180 s or more follow the pretests.
+    `tap` replaces the protocol's usual tap.
+    """
+
+    tap: Touch = dataclasses.field(default_factory=Tap)
+    trials: Annotated[tuple[Trial, ...], Field(max_length=MAX_TRIALS)] = ()
+
+    def check(self) -> None:
+        spikes, busy_until = 0, -1.0
+        for number, trial in enumerate(self.trials, 1):
+            if trial.time <= busy_until:
+                raise self.invalid(
+                    f"trial {number} starts at {trial.time:g} ms, but the one before it lasts until {busy_until:g} ms"
+                )
+            times = trial.spike_times()
+            spikes, busy_until = spikes + len(times), max(times, default=trial.time)
+            if spikes > MAX_SPIKES:
+                raise self.invalid(f"it has more than {MAX_SPIKES:,} spikes")
+
+    def pretest(
+        self, count: int = 1, *, interval: float = 180_000, after: float | None = None, tap: Touch | None = None
+    ) -> Self:
+        """Taps that measure the response before training."""
+        return self._then("pretest", count, interval, after, self._or_usual(tap))
+
+    def tap_only(
+        self, count: int = 1, *, interval: float = 30_000, after: float | None = None, tap: Touch | None = None
+    ) -> Self:
+        """Training with taps alone, which habituates."""
+        return self._then("training", count, interval, after, self._or_usual(tap))
+
+    def shock_only(
+        self, count: int = 1, *, strength: float = 1, interval: float = 180_000, after: float | None = None
+    ) -> Self:
+        """Training with shocks alone, which dishabituates or sensitizes."""
+        return self._then("training", count, interval, after, None, strength)
+
+    def paired(
+        self,
+        count: int = 1,
+        *,
+        strength: float = 1,
+        delay: float = 500,
+        interval: float = 180_000,
+        after: float | None = None,
+        tap: Touch | None = None,
+    ) -> Self:
+        """Training with a shock `delay` ms after the start of each tap; before it, if the delay is negative."""
+        return self._then("training", count, interval, after, self._or_usual(tap), strength, delay)
+
+    def unpaired(
+        self,
+        count: int = 1,
+        *,
+        strength: float = 1,
+        interval: float = 180_000,
+        after: float | None = None,
+        tap: Touch | None = None,
+    ) -> Self:
+        """Training with a shock half an interval after each tap."""
+        delay = checked("interval", interval, Duration) / 2
+        return self.paired(count, strength=strength, delay=delay, interval=interval, after=after, tap=tap)
+
+    def posttest(
+        self, count: int = 1, *, interval: float = 125_000, after: float | None = None, tap: Touch | None = None
+    ) -> Self:
+        """Taps that measure the response after training. The usual interval is just too long to habituate."""
+        return self._then("posttest", count, interval, after, self._or_usual(tap))
+
+    def events(self) -> tuple[TapEvent | ShockEvent, ...]:
+        """What happens and when, trial by trial."""
+        return tuple(itertools.chain.from_iterable(map(_events_of, self.trials)))
+
+    @property
+    def duration(self) -> float:
+        """Until 5 s after the last event, in ms."""
+        ends = (time for trial in self.trials for time in (trial.time + max(0, trial.delay), *trial.spike_times()))
+        return max(ends, default=0) + p.AFTERMATH
+
+    def _or_usual(self, tap: Touch | None) -> Touch:
+        return self.tap if tap is None else tap
+
+    def _then(
+        self,
+        phase: str,
+        count: int,
+        interval: float,
+        after: float | None,
+        tap: Touch | None,
+        strength: float = 0,
+        delay: float = 0,
+    ) -> Self:
+        count, interval = checked("count", count, Repeats), checked("interval", interval, Duration)
+        strength, delay = checked("strength", strength, Fraction), checked("delay", delay, Delay)
+        if after is not None:
+            gap = checked("after", after, Time)
+        elif not self.trials:
+            gap = p.FIRST_TRIAL + max(0, -delay)
+        elif self.trials[-1].phase == "pretest" != phase:
+            gap = max(interval, p.PRETEST_REST)
+        else:
+            gap = interval
+        start = gap + (self.trials[-1].time if self.trials else 0)
+        added = (Trial(start + index * interval, phase, tap, strength, delay) for index in range(count))
+        return dataclasses.replace(self, trials=(*self.trials, *added))
+
+
+def _train(spikes: int, rate: float) -> tuple[float, ...]:
+    return tuple(index * p.SECOND / rate for index in range(spikes))
+
+
+def _events_of(trial: Trial) -> list[TapEvent | ShockEvent]:
+    events: list[TapEvent | ShockEvent] = []
+    if trial.tap is not None:
+        events.append(TapEvent(trial.spike_times(), trial.tap.place))
+    if trial.shock > 0:
+        events.append(ShockEvent(trial.time + trial.delay, trial.shock))
+    return events
