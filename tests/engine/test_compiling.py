@@ -160,9 +160,7 @@ def test_a_missing_compiler_says_what_to_install(tmp_path, environment):
 
 
 def test_a_broken_mod_file_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        compiler, "mod_sources", lambda: {"aplysia_leak.mod": LEAK.replace("BREAKPOINT {", "BREAKPOINT")}
-    )
+    monkeypatch.setattr(compiler, "mod_sources", lambda: {"aplysia_leak.mod": LEAK.replace("(v - e)", "(v - e")})
     monkeypatch.setenv(compiler.CACHE_VARIABLE, str(tmp_path))
     with pytest.raises(AplysiaError, match=r"aplysia_leak\.mod"):
         compiler.compiled()

@@ -79,7 +79,7 @@ def test_a_then_b_then_a(h, run_b, settings):
 
 
 @pytest.mark.parametrize("settings", [{}, {"dt": 0.05}], ids=["variable", "fixed"])
-@pytest.mark.parametrize("theirs", [{"active": 1}, {"active": 0}, {"use_mxb": 1}])
+@pytest.mark.parametrize("theirs", [{"active": 1}, {"active": 0}])
 def test_the_users_settings_neither_matter_nor_change(h, settings, theirs):
     expected, cvode = run_a(**settings), h.CVode()
     theirs = {"atol": 0.5, "rtol": 0.125, "maxstep": 0.25, "maxorder": 1, "condition_order": 1, "stiff": 1, **theirs}
@@ -113,6 +113,16 @@ def test_the_users_own_section_and_method_survive_with_a_warning(h, method):
         getattr(cvode, method)(0)
         cvode.active(0)
         h.delete_section(sec=theirs)
+
+
+def test_a_dae_solver_that_the_user_asked_for_but_never_ran_does_not_matter(h):
+    expected = run_a()
+    h.CVode().use_daspk(1)
+    try:
+        assert_identical(expected, run_a())
+    finally:
+        h.CVode().use_daspk(0)
+        h.CVode().use_mxb(0)
 
 
 def test_threads_take_turns():
@@ -165,6 +175,7 @@ def test_instantiate_gives_live_objects_that_run_like_simulate():
     expected = run_a().spike_times("MN")
     with am.instantiate(baxter2007.build(), TOUCH) as live:
         h = live.h
+        h.dt = 0.025
         assert live.point_processes["SN1->MN"].g_max == 0.28
         assert live.sections["MN"].cm * live.sections["MN"](0.5).area() * 1e-5 == approx(2)
         voltage = h.Vector().record(live.variables["MN.v"])
