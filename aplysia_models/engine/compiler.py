@@ -108,15 +108,17 @@ def _find_compiler() -> str:
 
 
 def _run_nrnivmodl(scratch: Path, compiler: str) -> Path:
-    (scratch / "mod").mkdir()
-    for name, text in mod_sources().items():
-        (scratch / "mod" / name).write_text(text, encoding="utf-8")
     output = "nrnivmodl was not found."
-    for program, variables in _ways_to_compile(scratch):
+    for attempt, (program, variables) in enumerate(_ways_to_compile(scratch)):
+        # A fresh folder each time: make would take a failed attempt's half-written files as up to date.
+        folder = scratch / str(attempt)
+        (folder / "mod").mkdir(parents=True)
+        for name, text in mod_sources().items():
+            (folder / "mod" / name).write_text(text, encoding="utf-8")
         environment = {**os.environ, "CXX": compiler, **variables}
         done = subprocess.run(
             [str(program), "mod"],
-            cwd=scratch,
+            cwd=folder,
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -125,7 +127,7 @@ def _run_nrnivmodl(scratch: Path, compiler: str) -> Path:
             errors="replace",
         )
         # The folder is named after the processor.
-        libraries = [*scratch.glob("*/libnrnmech.so"), *scratch.glob("*/libnrnmech.dylib")]
+        libraries = [*folder.glob("*/libnrnmech.so"), *folder.glob("*/libnrnmech.dylib")]
         if done.returncode == 0 and libraries:
             return libraries[0]
         output = done.stdout
