@@ -41,6 +41,9 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
     cvode.active(1)
     cvode.atol(tolerance)
     _initialise(network)
+    if cvode.use_daspk():  # if the user chose it while there was no model, it shows only now
+        cvode.use_daspk(0)
+        _initialise(network)
     if (count := _state_count(h)) > _STATES_AT_FULL_TOLERANCE:
         cvode.atol(tolerance * math.sqrt(_STATES_AT_FULL_TOLERANCE / count))
         _initialise(network)

@@ -54,9 +54,6 @@ def our_settings(h: Any) -> Iterator[None]:
             context.nthread(1)
         cvode.atolscale("v", 1)
         cvode.queue_mode(0)
-        # Asked for but not yet in use, these two read as off.
-        cvode.use_daspk(0)
-        cvode.use_mxb(0)
         _apply(cvode, _CVODE_SETTINGS)
         h.dt, h.secondorder, h.stoprun = 0.025, 0, 0
         yield
