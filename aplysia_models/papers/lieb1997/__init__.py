@@ -1,0 +1,34 @@
+"""Lieb JR, Frost WN (1997) J Neurophysiol 77:1249-1268: roles of the elements of the siphon-withdrawal circuit."""
+
+from aplysia_models.papers.lieb1997.circuit import build
+from aplysia_models.papers.lieb1997.claims import CLAIMS
+from aplysia_models.papers.lieb1997.figures import FIGURES
+from aplysia_models.papers.lieb1997.protocols import TRIAL, standard_stimulus
+from aplysia_models.papers.paper import Paper
+from aplysia_models.results.firing import phasic_response, tonic_response
+
+__all__ = ["build", "phasic_response", "standard_stimulus", "tonic_response"]
+
+PAPER = Paper(
+    name="lieb1997",
+    title="The roles of the elements of the siphon-withdrawal circuit",
+    citation="Lieb JR Jr, Frost WN (1997) Realistic simulation of the Aplysia siphon-withdrawal reflex circuit: roles "
+    "of circuit elements in producing motor output. J Neurophysiol 77:1249-1268.",
+    summary="A brief touch makes the motor neuron fire a burst and then a train that lasts many seconds. Which cells "
+    "and synapses make which part? The model has eight sensory axons (LE) and four integrate-and-fire cells: the "
+    "excitatory interneurons L29 and L34, the inhibitory L30, and the motor neuron LFS.",
+    build=build,
+    standard_stimulus=standard_stimulus,
+    standard_duration=TRIAL,
+    figures=FIGURES,
+    claims=CLAIMS,
+    caveats=(
+        "The times of the 32 sensory spikes are our stand-in for Fig. 12A, made from the paper's description. Every "
+        "response to a touch rests on them.",
+        "We had the paper's text and tables but not its graphs or recordings, so only the model's side of each "
+        "figure is drawn, and most claims test a statement and not a number.",
+        "The factor that scales each conductance (A in Eq. 7) comes from a later model in the same scheme, ModelDB "
+        "93325. With the multiplication of Table 2's weights by the cell counts, it was chosen for giving the "
+        "paper's 40 Hz.",
+    ),
+)

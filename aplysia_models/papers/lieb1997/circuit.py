@@ -1,0 +1,103 @@
+"""The circuit of the paper's Fig. 1A."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Annotated
+
+from pydantic import Field
+
+from aplysia_models.circuit import Channel, Circuit, ElectricalSynapse, Gate, Neuron, Sigmoid, SpikePulse, SpikeSource
+from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.plasticity import Rule
+from aplysia_models.circuit.quantities import Flag, NonNegative
+from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.papers.lieb1997 import parameters as p
+
+_Scale = Annotated[NonNegative, Field(le=1000)]
+
+
+def build(*, sensory_scale: float = 1.0, expanded: bool = False) -> Circuit:
+    """The sensory neurons LE1-LE8 excite the interneurons L29, L30 and L34 and the motor neuron LFS.
+
+    sensory_scale: multiplies the weight of every sensory synapse; the paper's stimulus intensity.
+    expanded: builds L29_1-L29_5, L30_1-L30_3 and L34_1-L34_2. Otherwise one cell stands for each group, and its
+        chemical synapses are 5, 3 or 2 times as strong.
+    """
+    return circuit_for(p.SENSORY_CELLS, sensory_scale=sensory_scale, expanded=expanded)
+
+
+def circuit_for(
+    sensory_cells: Sequence[str],
+    *,
+    plasticity: Callable[[str, str], Sequence[Rule]] = lambda sensory, target: (),
+    sensory_scale: float = 1.0,
+    expanded: bool = False,
+) -> Circuit:
+    """The circuit with any set of sensory neurons. `plasticity` gives the rules on one's synapses onto a target."""
+    scale = checked("sensory_scale", sensory_scale, _Scale)
+    expanded = checked("expanded", expanded, Flag)
+    groups = {
+        kind: [f"{kind}_{number}" for number in range(1, count + 1)] if expanded and count > 1 else [kind]
+        for kind, count in p.CELL_COUNTS.items()
+    }
+    synapses: list[Synapse] = []
+    for sensory, (kind, components) in product(sensory_cells, p.SENSORY_SYNAPSES.items()):
+        for target in groups[kind]:
+            synapses += connection(sensory, target, components, scale, plasticity(sensory, target))
+    for (pre_kind, post_kind), components in p.INTERNEURON_SYNAPSES.items():
+        for pre, post in product(groups[pre_kind], groups[post_kind]):
+            synapses += connection(pre, post, components, 1 if expanded else p.CELL_COUNTS[pre_kind])
+    for l29, l30 in product(groups["L29"], groups["L30"]):
+        synapses.append(_coupling(l29, l30))
+    neurons = [neuron(kind, name) for kind, names in groups.items() for name in names]
+    return Circuit([*map(SpikeSource, sensory_cells), *neurons], synapses, name="lieb1997")
+
+
+def single_cells(*kinds: str) -> Circuit:
+    """One cell of each kind, connected at the strength of a single cell, as in the paired recordings of Figs 8-9."""
+    synapses: list[Synapse] = [_coupling("L29", "L30")] if {"L29", "L30"} <= set(kinds) else []
+    for pre, post in product(kinds, kinds):
+        synapses += connection(pre, post, p.INTERNEURON_SYNAPSES.get((pre, post), {}))
+    return Circuit(map(neuron, kinds), synapses, name="lieb1997")
+
+
+def connection(
+    pre: str,
+    post: str,
+    components: Mapping[str, tuple[float, float, float, float]],
+    scale: float = 1,
+    rules: Sequence[Rule] = (),
+) -> Iterator[TwoStateSynapse]:
+    for label, (weight, *kinetics) in components.items():
+        yield TwoStateSynapse(pre, post, scale * weight, *kinetics, label=label, plasticity=tuple(rules))
+
+
+def neuron(kind: str, name: str | None = None, *, shunts_of: str | None = None) -> Neuron:
+    resistance, capacitance, rest, steady, reset, tau = p.CELLS[kind]
+    shunts = [
+        Channel(f"shunt{number}", g, e, m=Gate(1, Sigmoid(-b, c), p.SHUNT_TAU))
+        for number, (g, e, b, c) in enumerate(p.SHUNTS[shunts_of or kind], 1)
+    ]
+    undershoots = [
+        Undershoot(f"IK{number}", g, e, tau_open=tau_open, tau_close=tau_close)
+        for number, (g, e, tau_open, tau_close) in enumerate(p.UNDERSHOOTS[kind], 1)
+    ]
+    return Neuron(
+        name or kind,
+        capacitance,
+        rest,
+        channels=(Channel("leak", 1 / resistance, rest), *shunts, *undershoots),
+        threshold=DecayingThreshold(steady, reset=reset, tau=tau),
+        spike_pulse=SpikePulse(p.SPIKE_KICK * capacitance, 1),
+    )
+
+
+def with_modified_l30(circuit: Circuit) -> Circuit:
+    """Fig. 16: L30 has the shunts of L34 in place of its own."""
+    cells = {**circuit.cells, "L30": neuron("L30", shunts_of="L34")}
+    return Circuit(cells, circuit.synapses, name=circuit.name)
+
+
+def _coupling(l29: str, l30: str) -> ElectricalSynapse:
+    return ElectricalSynapse(l29, l30, g=1 / p.COUPLING_INTO_L30, g_reverse=1 / p.COUPLING_INTO_L29)

@@ -1,0 +1,61 @@
+"""What several figures draw alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from aplysia_models import style
+from aplysia_models.papers.lieb1997.parameters import INTENSITIES
+from aplysia_models.papers.paper import Tables
+from aplysia_models.results.plots import draw_spikes_on
+
+Look = Mapping[str, Any]  # how matplotlib draws a curve
+
+TIME = "Time from stimulus (s)"
+CELL_COLOURS = {"L29": style.GREEN, "L30": style.VERMILION, "L34": style.PURPLE, "LFS": style.BLUE}
+MEASURES = {
+    "phasic_peak_hz": "Phasic peak (Hz)",
+    "phasic_duration_s": "Phasic duration (s)",
+    "tonic_peak_hz": "Tonic peak (Hz)",
+    "tonic_duration_s": "Tonic duration (s)",
+}
+CONTROL: Look = {"color": style.BLACK, "linestyle": ":", "marker": "o", "markerfacecolor": "none", "markersize": 6}
+
+
+def part_of(table: pd.DataFrame, key: str | float) -> pd.DataFrame:
+    """The rows under one value of the first index level."""
+    return table[table.index.get_level_values(0) == key].droplevel(0)
+
+
+def spikes_of(data: Tables, condition: str, cell: str) -> NDArray[np.float64]:
+    spikes = part_of(data["spikes"], condition)
+    return spikes["time_ms"][spikes.index == cell].to_numpy(dtype=float)
+
+
+def trace(axes: Axes, table: pd.DataFrame, column: str, **look: Any) -> None:
+    axes.plot(table.index / 1000, table[column], **{"linewidth": 0.9, **look})
+
+
+def firing_cell(axes: Axes, data: Tables, condition: str, cell: str) -> None:
+    """The cell's voltage, with a stroke for each spike."""
+    voltage = part_of(data["traces"], condition)[f"{cell}.v"]
+    voltage = voltage.set_axis(voltage.index / 1000)
+    axes.plot(voltage.index, voltage, linewidth=0.9, color=CELL_COLOURS[cell])
+    draw_spikes_on(axes, voltage, spikes_of(data, condition, cell) / 1000, CELL_COLOURS[cell])
+    axes.set_ylabel(f"{cell} (mV)")
+
+
+def against_intensity(row: Sequence[Axes], output: pd.DataFrame, looks: Mapping[str, Look]) -> None:
+    """A panel for each of the four measures, with a curve for each condition."""
+    for axes, (column, label) in zip(row, MEASURES.items(), strict=True):
+        for condition, look in looks.items():
+            rows = part_of(output, condition)
+            axes.plot(rows.index, rows[column], **{"marker": "s", "label": condition, **look})
+        axes.set_xscale("log", base=2)
+        axes.set_xticks(INTENSITIES, [f"{scale:g}" for scale in INTENSITIES])
+        top = output[column].max()
+        axes.set(xlabel="Intensity (×)", ylabel=label, ylim=(-0.04 * top, 1.08 * top))

@@ -1,0 +1,61 @@
+"""The paper's sensory input, a trial, and its four measures of the output."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.quantities import Number, Time
+from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.engine.simulation import simulate
+from aplysia_models.errors import AplysiaError
+from aplysia_models.papers.lieb1997 import parameters as p
+from aplysia_models.results.firing import phasic_response, tonic_response
+from aplysia_models.results.result import Result
+
+TRIAL = 70_000.0  # ms
+
+_RateScale = Annotated[Number, Field(ge=0.25, le=100)]
+
+
+def sensory_train(rate_scale: float = 1) -> NDArray[np.float64]:
+    """The spikes of all the sensory axons together, in ms from the touch: 32 times `rate_scale` of them."""
+    scale = checked("rate_scale", rate_scale, _RateScale)
+    spans = [np.linspace(start, end, round(scale * count), endpoint=False) for start, end, count in p.SENSORY_SPANS]
+    start, end, count = p.SENSORY_TAIL
+    return np.concatenate([*spans, np.linspace(start, end, round(scale * count))])
+
+
+def touch(onset: float, cells: Sequence[str] = p.SENSORY_CELLS, rate_scale: float = 1) -> list[Spikes]:
+    """The sensory train, dealt to the cells in turn."""
+    times = checked("onset", onset, Time) + sensory_train(rate_scale)
+    return [Spikes(cell, tuple(times[turn :: len(cells)])) for turn, cell in enumerate(cells)]
+
+
+def standard_stimulus(*, onset: float = p.SETTLING, rate_scale: float = 1) -> list[Spikes]:
+    """Fig. 12A: four spikes in each of LE1-LE8 within 230 ms, by default once LFS has settled for 20 s.
+
+    rate_scale: multiplies the number of spikes, and keeps their time course.
+    """
+    return touch(onset, rate_scale=rate_scale)
+
+
+def respond(circuit: Circuit, rate_scale: float = 1, record: Sequence[str] = ()) -> Result:
+    return simulate(circuit, standard_stimulus(rate_scale=rate_scale), TRIAL, record=record)
+
+
+def output_of(result: Result) -> dict[str, float]:
+    motor = result.spike_times("LFS")
+    phasic, tonic = phasic_response(motor, p.SETTLING), tonic_response(motor, p.SETTLING)
+    if p.SETTLING + tonic.duration > result.run.duration - 2000:
+        raise AplysiaError("LFS is still above 1 Hz as the run ends, so its response cannot be measured.")
+    return {
+        "phasic_peak_hz": phasic.peak_rate,
+        "phasic_duration_s": phasic.duration / 1000,
+        "tonic_peak_hz": tonic.peak_rate,
+        "tonic_duration_s": tonic.duration / 1000,
+    }
