@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint benchmark
+.PHONY: reproduce test lint notebooks check-notebooks check-install benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -15,8 +15,24 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed
+notebooks: .venv/installed-notebooks
+	$(BIN)/aplysia-models build
+	$(BIN)/jupyter lab notebooks/tour.ipynb
+
+check-notebooks: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 checks/test_notebooks.py
+
+check-install: .venv/installed-dev
+	$(BIN)/python -m pytest checks/test_install.py
+
+benchmark: .venv/installed .venv-brian2/installed
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+
+# The benchmark's peer needs an older numpy than we do.
+.venv-brian2/installed: benchmarks/peer/requirements.txt
+	$(PYTHON) -m venv .venv-brian2
+	.venv-brian2/bin/python -m pip install --disable-pip-version-check --quiet --requirement $<
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

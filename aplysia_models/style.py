@@ -46,14 +46,25 @@ def styled(draw: Callable[P, R]) -> Callable[P, R]:
     return in_style
 
 
+class _ShownOnce(Figure):
+    """A notebook would show a returned figure twice: as the cell's value, and again as a figure still open."""
+
+    def _repr_html_(self) -> Any:
+        import matplotlib.pyplot as plt
+
+        if "inline" in mpl.get_backend():
+            plt.close(self)
+        return super()._repr_html_()  # type: ignore[misc]
+
+
 def panels(
     rows: int = 1, columns: int = 1, *, width: float = 9, height: float = 4, **options: Any
 ) -> tuple[Figure, list[list[Axes]]]:
     """A figure, sized in inches, and its axes as [row][column]. `options` go to matplotlib's `subplots`."""
     import matplotlib.pyplot as plt  # choosing a backend is slow, and most runs draw nothing
 
-    figure, axes = plt.subplots(rows, columns, figsize=(width, height), layout="constrained", squeeze=False, **options)
-    return figure, [list(row) for row in axes]
+    figure = plt.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
+    return figure, [list(row) for row in figure.subplots(rows, columns, squeeze=False, **options)]
 
 
 def save_png(figure: Figure, target: Any) -> None:

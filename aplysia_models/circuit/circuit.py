@@ -12,6 +12,7 @@ from aplysia_models.circuit.cells import Cell, Muscle, Neuron
 from aplysia_models.circuit.names import matching
 from aplysia_models.circuit.part import checked, repeated
 from aplysia_models.circuit.quantities import Number
+from aplysia_models.circuit.summary import circuit_html, shortened
 from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 
@@ -143,10 +144,12 @@ class Circuit:
 
     def __repr__(self) -> str:
         names = list(self.cells)
-        shown = ", ".join(names if len(names) <= 12 else [*names[:8], "...", *names[-3:]])
         muscles = f"; muscles: {', '.join(self.muscles)}" if self.muscles else ""
         title = f" {self.name}" if self.name else ""
-        return f"<Circuit{title}: {len(names)} cells ({shown}), {len(self.synapses)} synapses{muscles}>"
+        return f"<Circuit{title}: {len(names)} cells ({shortened(names)}), {len(self.synapses)} synapses{muscles}>"
+
+    def _repr_html_(self) -> str:
+        return circuit_html(self.name, self.cells.values(), self.synapses.values(), self.muscles.values())
 
 
 def _by_name(what: str, given: Iterable[Any], kind: Any, limit: int) -> Mapping[str, Any]:

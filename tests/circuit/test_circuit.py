@@ -146,6 +146,13 @@ def test_a_circuit_past_the_limit_is_refused(monkeypatch):
         baxter2007.build()
 
 
+def test_a_notebook_shows_groups_of_parts_and_names_as_text():
+    page = am.Circuit(CIRCUIT.cells, CIRCUIT.synapses, name="<img>")._repr_html_()
+    assert "&lt;img&gt;" in page
+    assert "LP1-&gt;MN:slow, LP2-&gt;MN:slow" in page
+    assert "excitatory, dep, pot" in page
+
+
 def test_the_wiring_diagram_runs_from_sensory_to_motor():
     (axes,) = CIRCUIT.plot().axes
     x = {text.get_text(): text.get_position()[0] for text in axes.texts}

@@ -1,0 +1,35 @@
+"""Runs every notebook from top to bottom. Too slow for `make test`; `make check-notebooks` runs it."""
+
+import shutil
+
+import nbclient
+import nbformat
+import pytest
+from support import ROOT
+
+from aplysia_models import registry
+
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def test_each_model_has_a_notebook():
+    assert set(registry.MODELS) <= {path.stem for path in NOTEBOOKS}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_runs_and_draws_without_errors_or_warnings(path, tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(shutil.copy(path, tmp_path), as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells), "stored outputs go stale"
+    nbclient.execute(notebook, cwd=tmp_path, timeout=600)
+    # A slider's function writes into its widget, where an error does not stop the notebook.
+    widgets = notebook.metadata.get("widgets", {}).get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
+    by_sliders = [output for widget in widgets.values() for output in widget["state"].get("outputs", [])]
+    outputs = [*by_sliders, *(output for cell in notebook.cells for output in cell.get("outputs", []))]
+    assert [
+        output for output in outputs if output["output_type"] == "error" or "Warning" in output.get("text", "")
+    ] == []
+    assert any("image/png" in output.get("data", {}) for output in by_sliders) or path.stem not in registry.MODELS
+    for cell in notebook.cells:
+        pictures = [out["data"]["image/png"] for out in cell.get("outputs", []) if "image/png" in out.get("data", {})]
+        assert len(set(pictures)) == len(pictures), "a figure is shown twice"
