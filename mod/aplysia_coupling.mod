@@ -2,12 +2,14 @@ COMMENT
 One side of an electrical synapse. v_other points at the voltage of the cell on the other side:
 
     i = g (v - v_other)
+
+Where the two sections are joined, their axial conductance g_axial carries part of i, and this adds the rest.
 ENDCOMMENT
 
 NEURON {
     POINT_PROCESS AplysiaCoupling
-    NONSPECIFIC_CURRENT i
-    RANGE g
+    NONSPECIFIC_CURRENT i_rest
+    RANGE g, g_axial, g_rest, i
     POINTER v_other
 }
 
@@ -19,15 +21,22 @@ UNITS {
 
 PARAMETER {
     g = 0 (uS)
+    g_axial = 0 (uS)
 }
 
 ASSIGNED {
     v (mV)
     v_other (mV)
+    g_rest (uS)
     i (nA)
+    i_rest (nA)
 }
 
 BREAKPOINT {
-    CONDUCTANCE g
-    i = g * (v - v_other)
+    LOCAL drop
+    CONDUCTANCE g_rest
+    drop = v - v_other
+    g_rest = g - g_axial
+    i = g * drop
+    i_rest = g_rest * drop
 }

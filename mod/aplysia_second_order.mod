@@ -10,6 +10,9 @@ A synapse that filters transmitter release x into an activation a:
 
 An event of positive weight is a spike's onset; any other is its end. Plasticity supplies fade, and
 scale and stretch, which are read at each onset. stretch divides the rate at which a decays.
+
+Three options. If gated, the POINTER gate multiplies gain. If it follows, the POINTER transmitter
+multiplies x throughout the spike. If impulse is not 0, x is an impulse of area scale impulse at each onset.
 ENDCOMMENT
 
 NEURON {
@@ -17,7 +20,8 @@ NEURON {
     NONSPECIFIC_CURRENT i
     RANGE g_max, e, tau_slow, tau_fast, baseline, gain, decreased, fade, g, a
     RANGE spikes_open, onset, x_onset, slowing
-    POINTER scale, stretch
+    RANGE gated, follows, impulse
+    POINTER scale, stretch, gate, transmitter
 }
 
 UNITS {
@@ -35,6 +39,9 @@ PARAMETER {
     gain = 1
     decreased = 0
     fade = 0 (/ms)
+    gated = 0
+    follows = 0
+    impulse = 0 (ms)
 }
 
 ASSIGNED {
@@ -44,6 +51,8 @@ ASSIGNED {
     a
     scale
     stretch
+    gate
+    transmitter
     spikes_open
     onset (ms)
     x_onset
@@ -66,13 +75,18 @@ INITIAL {
 }
 
 BREAKPOINT {
+    LOCAL effect
     SOLVE filter METHOD cnexp
     CONDUCTANCE g
     a = total - pending
+    effect = gain * a
+    if (gated != 0) {
+        effect = effect * gate
+    }
     if (decreased != 0) {
-        g = g_max / (1 + gain * a)
+        g = g_max / (1 + effect)
     } else {
-        g = g_max * (baseline + gain * a)
+        g = g_max * (baseline + effect)
     }
     i = g * (v - e)
 }
@@ -82,13 +96,24 @@ DERIVATIVE filter {
     x = 0
     if (spikes_open > 0) {
         x = x_onset * exp(-fade * (t - onset))
+        if (follows != 0) {
+            x = x * transmitter
+        }
     }
     pending' = x / tau_slow - pending / tau_fast
     total' = (x - (total - pending) / slowing) / tau_slow
 }
 
 NET_RECEIVE(weight) {
-    if (weight > 0) {
+    if (weight > 0 && impulse != 0) {
+        x_onset = scale
+        if (follows != 0) {
+            x_onset = x_onset * transmitter
+        }
+        pending = pending + x_onset * impulse / tau_slow
+        total = total + x_onset * impulse / tau_slow
+        slowing = stretch
+    } else if (weight > 0) {
         spikes_open = spikes_open + 1
         onset = t
         x_onset = scale

@@ -1,8 +1,8 @@
 COMMENT
 Multiplicative depression (rate < 0) or potentiation (rate > 0):
 
-    dlevel/dt = rate level                    during a presynaptic spike
-    dlevel/dt = (1 - level) / tau_recovery    otherwise
+    dlevel/dt = rate level                       during a presynaptic spike
+    dlevel/dt = (rest - level) / tau_recovery    otherwise
 
 An event of positive weight is a spike's onset; any other is its end. Like every plasticity rule,
 this sets scale to its own factor times the upstream rule's, then passes the onset on.
@@ -10,13 +10,14 @@ ENDCOMMENT
 
 NEURON {
     POINT_PROCESS AplysiaShortTerm
-    RANGE rate, tau_recovery, scale, spikes_open
+    RANGE rate, tau_recovery, rest, scale, spikes_open
     POINTER upstream
 }
 
 PARAMETER {
     rate = 0 (/ms)
     tau_recovery = 1 (ms)
+    rest = 1
 }
 
 ASSIGNED {
@@ -45,7 +46,7 @@ DERIVATIVE change {
         target = 0
         speed = -rate
     } else {
-        target = 1
+        target = rest
         speed = 1 / tau_recovery
     }
     level' = speed * (target - level)

@@ -1,7 +1,7 @@
 """Cells, their channels, and the base of muscles."""
 
 from dataclasses import field
-from typing import ClassVar
+from typing import Annotated, ClassVar, Literal
 
 from aplysia_models.circuit.part import Part, repeated
 from aplysia_models.circuit.quantities import (
@@ -9,11 +9,14 @@ from aplysia_models.circuit.quantities import (
     Conductance,
     Current,
     Duration,
+    Flag,
     Fraction,
     Name,
     NonNegative,
+    Number,
     Slope,
     Time,
+    Unit,
     Voltage,
 )
 
@@ -24,6 +27,15 @@ class Sigmoid(Part):
     half: Voltage
     slope: Slope
     exponent: NonNegative = 1
+
+
+class Bell(Part):
+    """1 / (exp((V - half1) / slope1) + exp((half2 - V) / slope2)): a shape for a time constant."""
+
+    half1: Voltage
+    slope1: Slope
+    half2: Voltage
+    slope2: Slope
 
 
 class Gate(Part):
@@ -37,10 +49,46 @@ class Gate(Part):
     steady: Sigmoid
     tau_max: Duration
     tau_min: Time = 0
-    tau_shape: Sigmoid | None = None
+    tau_shape: Sigmoid | Bell | None = None
     tau_shape2: Sigmoid | None = None
     floor: Fraction = 0
     initial: Fraction | None = None
+
+    def check(self) -> None:
+        if isinstance(self.tau_shape, Bell) and self.tau_shape2 is not None:
+            raise self.invalid("a Bell cannot have a second shape beside it")
+
+
+class InstantGate(Part):
+    """A gate that always equals floor + (1 - floor) steady."""
+
+    power: NonNegative
+    steady: Sigmoid
+    floor: Fraction = 0
+
+
+class GateRate(Part):
+    """offset + scale shape, with E = exp((half - V) / slope). Given `zero`, scale is multiplied by V - zero in mV."""
+
+    shape: Literal["E", "1/(1+E)", "1/(1-E)"]
+    scale: Annotated[Number, Unit("/ms")]
+    half: Voltage
+    slope: Slope
+    zero: Voltage | None = None
+    offset: Annotated[Number, Unit("/ms")] = 0
+
+
+class RateGate(Part):
+    """A gate with x' = opening (1 - x) - closing x. If `instant`, it always equals its steady state."""
+
+    power: NonNegative
+    opening: GateRate
+    closing: GateRate
+    initial: Fraction | None = None
+    instant: Flag = False
+
+
+AnyGate = Gate | InstantGate | RateGate
 
 
 class Channel(Part):
@@ -49,10 +97,10 @@ class Channel(Part):
     name: Name
     g: Conductance
     e: Voltage
-    m: Gate | None = None
-    h: Gate | None = None
+    m: AnyGate | None = None
+    h: AnyGate | None = None
 
-    def gates(self) -> dict[str, Gate]:
+    def gates(self) -> dict[str, AnyGate]:
         return {name: gate for name, gate in (("m", self.m), ("h", self.h)) if gate is not None}
 
     def variables(self) -> dict[str, str]:

@@ -1,6 +1,6 @@
-"""What the command line calls SOURCE: a model's name, or a saved run."""
+"""What the command line calls SOURCE: a model's name, a SNNAP simulation, or a saved run."""
 
-from aplysia_models import registry
+from aplysia_models import registry, snnap
 from aplysia_models.circuit.run import Run
 from aplysia_models.errors import AplysiaError, unknown_name
 from aplysia_models.papers.paper import Paper
@@ -19,6 +19,11 @@ def run_from(source: str) -> Run:
         paper = paper_named(source)
         return Run(paper.build(), tuple(paper.standard_stimulus()), paper.standard_duration)
     path = as_path(source, "source")
+    if path.suffix.lower() == ".smu":
+        model = snnap.load(path)
+        return Run(model.circuit, model.stimuli, model.duration, model.record)
     if path.suffix or len(path.parts) > 1 or path.exists():
         return storage.load_run(path)
-    raise AplysiaError(f"{unknown_name('model', source, registry.MODELS)} A saved run is given by its path.")
+    raise AplysiaError(
+        f"{unknown_name('model', source, registry.MODELS)} A saved run or a .smu file is given by its path."
+    )

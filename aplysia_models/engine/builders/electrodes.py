@@ -1,7 +1,7 @@
 """Current steps and voltage steps."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -52,7 +52,11 @@ def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Cla
 
 def inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
     """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
+    network.play(network.add("IClamp", cell, dur=_FOREVER)._ref_amp, *summed_steps(steps))
+
+
+def summed_steps(steps: Sequence[tuple[float, float, float]]) -> tuple[Iterable[float], Iterable[float]]:
+    """The times at which the sum of the steps changes, and its value from each on."""
     start, duration, amplitude = np.array(steps, dtype=float).reshape(-1, 3).T
     times, slot = np.unique(np.concatenate([[0], start, start + duration]), return_inverse=True)
-    total = np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))
-    network.play(network.add("IClamp", cell, dur=_FOREVER)._ref_amp, times, total)
+    return times, np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))

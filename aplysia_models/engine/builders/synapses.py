@@ -1,5 +1,7 @@
 """Second-order synapses."""
 
+from typing import Any
+
 from aplysia_models.circuit.synapses import DecreasedConductanceSynapse, IncreasedConductanceSynapse, SecondOrderSynapse
 from aplysia_models.engine.dispatch import build_synapse
 from aplysia_models.engine.network import Network
@@ -8,15 +10,15 @@ from aplysia_models.engine.release import release_for
 
 @build_synapse.register
 def build_increased(synapse: IncreasedConductanceSynapse, network: Network) -> None:
-    _build_second_order(synapse, network, gain=synapse.gain, baseline=synapse.baseline)
+    add_second_order(synapse, network, gain=synapse.gain, baseline=synapse.baseline)
 
 
 @build_synapse.register
 def build_decreased(synapse: DecreasedConductanceSynapse, network: Network) -> None:
-    _build_second_order(synapse, network, gain=synapse.gain, decreased=1)
+    add_second_order(synapse, network, gain=synapse.gain, decreased=1)
 
 
-def _build_second_order(synapse: SecondOrderSynapse, network: Network, **form: float) -> None:
+def add_second_order(synapse: SecondOrderSynapse, network: Network, **form: Any) -> Any:
     release = release_for(synapse, network)
     process = network.add(
         "AplysiaSecondOrder",
@@ -34,3 +36,4 @@ def _build_second_order(synapse: SecondOrderSynapse, network: Network, **form: f
     release.onset(process)
     release.end(process)
     network.expose(synapse.name, process, ["g", "i", "a"])
+    return process

@@ -1,0 +1,111 @@
+"""Connections: .cs, .fAt, .fAvt and .Xt files for chemical synapses, and .es files for electrical ones."""
+
+from typing import Any
+
+from aplysia_models.circuit.coupling import ElectricalSynapse
+from aplysia_models.circuit.modulation import ModulatedSynapse, NoisyElectricalSynapse, Transmitter
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.plasticity import Depression, Potentiation
+from aplysia_models.circuit.quantities import Duration
+from aplysia_models.circuit.synapses import DecreasedConductanceSynapse, IncreasedConductanceSynapse, SecondOrderSynapse
+from aplysia_models.snnap.folder import Folder
+from aplysia_models.snnap.gates import read_gate
+from aplysia_models.snnap.noise import optional_noise
+from aplysia_models.snnap.pools import read_use
+from aplysia_models.snnap.text import File, Values, tidy
+
+Fields = dict[str, Any]  # of a ModulatedSynapse
+
+_NOT_AS_DOCUMENTED = "SNNAP 8.1 does not compute what it documents for it"
+
+
+def read_chemical(
+    folder: Folder, row: Values, pre: str, post: str, transmitter: Transmitter | None
+) -> SecondOrderSynapse:
+    """The plainest kind of synapse that does what the files say."""
+    with folder.follow(row, "the .cs file") as file, file.section("Ics") as values:
+        fields = (_time_dependent if values.option((1, 2)) == 1 else _voltage_dependent)(folder, values, transmitter)
+        if noise := optional_noise(folder, values):
+            fields["noise"] = noise
+        fields |= {"pre": pre, "post": post, "g": values.number("g"), "e": values.number("E")}
+        if fields["g"] >= 0 and fields.keys().isdisjoint(("noise", "gate", "impulse", "uses_transmitter")):
+            if "decreased" not in fields:
+                return IncreasedConductanceSynapse(**fields)
+            if fields["gain"] >= 0:
+                del fields["decreased"]
+                return DecreasedConductanceSynapse(**fields)
+        return ModulatedSynapse(**fields)
+
+
+def read_electrical(folder: Folder, row: Values, first: str, second: str) -> ElectricalSynapse:
+    """G1 sets the current of the row's first cell, which is therefore our POST."""
+    with folder.follow(row, "the .es file") as file, file.section("Ies") as values:
+        values.option((1,))
+        noise = optional_noise(folder, values)
+        if noise and not values.at_file():
+            values.warn("there is one noise file for two conductances; it acts on G1 only")
+        noise_reverse = optional_noise(folder, values)
+        g, g_reverse = values.numbers("G1 G2")
+        arguments = (second, first, g, None if g_reverse == g else g_reverse)
+        if noise or noise_reverse:
+            return NoisyElectricalSynapse(*arguments, noise=noise, noise_reverse=noise_reverse)
+        return ElectricalSynapse(*arguments)
+
+
+def _time_dependent(folder: Folder, reference: Values, transmitter: Transmitter | None) -> Fields:
+    with folder.follow(reference, "the .fAt file") as file:
+        fields, u = _activation(folder, file, "At", transmitter)
+        with file.section("fAt") as values:
+            option = values.option((1, 3, 4, 5, 6), {2: _NOT_AS_DOCUMENTED})
+            if option in (3, 5):
+                fields["baseline"] = values.number("a")
+            if option in (4, 6):
+                fields["decreased"] = True
+            if option != 1:
+                fields["gain"] = tidy(values.number("the gain") * (u if option in (5, 6) else 1))
+    return fields
+
+
+def _voltage_dependent(folder: Folder, reference: Values, transmitter: Transmitter | None) -> Fields:
+    with folder.follow(reference, "the .fAvt file") as file:
+        fields, _ = _activation(folder, file, "Avt2", transmitter)
+        with file.section("Avt1") as values:
+            fields["gate"] = read_gate(folder, values, "A" if values.option((1, 2)) == 1 else "m")
+        with file.section("fAvt") as values:
+            if values.option((1, 2), {3: _NOT_AS_DOCUMENTED}) == 2:
+                fields |= {"baseline": values.number("a"), "gain": values.number("b")}
+    return fields
+
+
+def _activation(folder: Folder, file: File, key: str, transmitter: Transmitter | None) -> tuple[Fields, float]:
+    """Also returns the first time constant in seconds, by which some forms of fAt multiply."""
+    with file.section(key) as values:
+        option = values.option((1, 3, 4), {2: _NOT_AS_DOCUMENTED, 5: "no public model leaves release unfiltered"})
+        fields = {} if option == 1 else _release(folder, values, transmitter)
+        tau1 = checked("u, in ms,", values.milli("u"), Duration)
+        tau2 = checked("u2, in ms,", values.milli("u2"), Duration) if option == 4 else tau1
+        if option == 1:
+            # s exp(-s / u), with s in seconds, is the filter's answer to an impulse of this area.
+            fields["impulse"] = tidy(tau1 * tau1 / 1000)
+    return fields | {"tau1": tau1, "tau2": tau2}, tau1 / 1000
+
+
+def _release(folder: Folder, reference: Values, transmitter: Transmitter | None) -> Fields:
+    rules: list[Depression | Potentiation] = []
+    with folder.follow(reference, "the .Xt file") as file:
+        with file.section("Xt") as values:
+            option = values.option(range(1, 5))
+            if option in (2, 4) and transmitter is None:
+                raise values.error("it needs the presynaptic cell's transmitter, but that cell has no TRNSMTR")
+        if option in (3, 4):
+            with file.section("PSM") as values:
+                values.option((1,))
+                rules.append(read_use(values))
+        file.ignore("PSM")
+    if option in (2, 4) and transmitter is not None:
+        # Unregulated, the cell's transmitter is one more rule, unless the synapse has a rule of that kind.
+        if transmitter.regulators or any(type(rule) is type(transmitter.use) for rule in rules):
+            return {"plasticity": tuple(rules), "uses_transmitter": True}
+        if transmitter.use is not None:
+            rules.append(transmitter.use)
+    return {"plasticity": tuple(rules)}

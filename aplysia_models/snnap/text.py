@@ -1,0 +1,216 @@
+"""The grammar that all SNNAP files share: comments, sections and positional values."""
+
+import codecs
+import contextlib
+import math
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from aplysia_models.errors import AplysiaError, brief
+
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_RULER = re.compile(r"-+|\.+")
+_ENDS = ("END", "END:", "END;")
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+Warn = Callable[[str], None]
+
+
+class FileError(AplysiaError):
+    """An error whose message already names the file."""
+
+
+def lines_of(data: bytes, path: Path) -> list[str]:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    if encoding is not None:
+        text = data.decode(encoding, "replace")
+    else:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            text = data.decode("latin-1")
+    text = text.rstrip("\0\x1a")  # padding, and DOS's end of file
+    if "\0" in text:
+        raise FileError(f"{path} is not a text file.")
+    # str.splitlines would also end a comment at characters that legacy code pages use for letters.
+    return re.split(r"\r\n|\r|\n", text)
+
+
+@dataclass(frozen=True)
+class Token:
+    text: str
+    line: int
+
+
+class Values:
+    """The values of one section, or of one row in it, taken in order."""
+
+    def __init__(self, file: "File", key: str, line: int, tokens: list[Token]) -> None:
+        self.file = file
+        self.key = key
+        self.line = line  # of the value last taken
+        self.tokens = tokens
+        self.closed = False
+        self._taken = 0
+
+    @property
+    def left(self) -> int:
+        return len(self.tokens) - self._taken
+
+    @property
+    def where(self) -> str:
+        return f"{self.file.path}, line {self.line}, {self.key}"
+
+    def error(self, problem: str) -> FileError:
+        return FileError(f"{self.where}: {problem}.")
+
+    def warn(self, problem: str) -> None:
+        self.file.warn(f"{self.where}: {problem}.")
+
+    @contextlib.contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Gives this place to the complaints of parts made inside the block."""
+        try:
+            yield
+        except FileError:
+            raise
+        except AplysiaError as error:
+            raise FileError(f"{self.where}: {error}") from None
+
+    def word(self, what: str) -> str:
+        if not self.left:
+            raise self.error(f"{what} is missing; is the file cut short?")
+        token = self.tokens[self._taken]
+        self._taken += 1
+        self.line = token.line
+        return token.text
+
+    def at_number(self) -> bool:
+        return self.left > 0 and _NUMBER.fullmatch(self.tokens[self._taken].text) is not None
+
+    def at_file(self) -> bool:
+        """Whether the next value, which may be either, is a file rather than a number, even a mistyped one."""
+        return self.left > 0 and not self.at_number() and any(map(str.isalpha, self.tokens[self._taken].text))
+
+    def number(self, what: str) -> float:
+        text = self.word(what)
+        if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+            hint = " (write a decimal point, not a comma)" if _NUMBER.fullmatch(text.replace(",", ".", 1)) else ""
+            raise self.error(f"{what} should be a number, not {brief(text)}{hint if ',' in text else ''}")
+        return float(text)
+
+    def numbers(self, names: str) -> list[float]:
+        return [self.number(name) for name in names.split()]
+
+    def milli(self, what: str) -> float:
+        """Seconds as ms, or µF as nF."""
+        return tidy(self.number(what) * 1000)
+
+    def option(self, known: Collection[int], refused: Mapping[int, str] | None = None) -> int:
+        """The number that selects an equation. Later messages name it."""
+        number = self.number("the option")
+        if number not in known:
+            reason = (refused or {}).get(int(number)) if number.is_integer() else None
+            problem = f"is not supported: {reason}" if reason else "is unknown"
+            raise self.error(f"option {number:g} {problem}. Supported: {', '.join(map(str, known))}")
+        self.key = f"{self.key.partition(' ')[0]} option {number:g}"
+        return int(number)
+
+    def finish(self) -> None:
+        if self.left:
+            surplus = self.tokens[self._taken :]
+            self.line = surplus[0].line
+            self.warn(f"ignored the surplus {brief(' '.join(token.text for token in surplus))}")
+
+
+class File:
+    """A file's sections. Keys match in any letter case."""
+
+    def __init__(self, path: Path, lines: list[str], warn: Warn, parent: "File | None" = None) -> None:
+        self.path = path
+        self.warn = warn
+        self.parent = parent  # the file that referred to this one
+        self._sections: dict[str, list[Values]] = {}
+        self._stray: list[Token] = []
+        section = None
+        for token in _tokens(lines):
+            is_end = token.text.upper() in _ENDS
+            if not is_end and not token.text.endswith(":"):
+                (self._stray if section is None else section.tokens).append(token)
+                continue
+            if section is not None:
+                section.closed = True
+            section = None if is_end else Values(self, token.text[:-1][:80], token.line, [])
+            if section is not None:
+                self._sections.setdefault(section.key.upper(), []).append(section)
+
+    def has(self, key: str) -> bool:
+        return any(section.tokens for section in self._sections.get(key.upper(), ()))
+
+    @contextlib.contextmanager
+    def section(self, key: str, *, joined: bool = False) -> Iterator[Values]:
+        """A section that must be there. Values that the block leaves are warned about, as are repeats of the
+        section unless they are `joined` to it."""
+        if key.upper() not in self._sections:
+            raise FileError(f"{self.path} has no {key}: section. Is it cut short, or another kind of file?")
+        first, *repeats = self._sections.pop(key.upper())
+        for repeat in repeats:
+            if joined:
+                first.tokens += repeat.tokens
+            elif [token.text for token in repeat.tokens] != [token.text for token in first.tokens]:
+                repeat.warn(f"ignored this repeat; line {first.line} is used")
+        with first.blamed():
+            yield first
+        first.finish()
+
+    def rows(self, key: str, columns: str, *, needs_end: bool = True) -> Iterator[Values]:
+        """The rows of a list, which may be missing or come in several sections."""
+        width = len(columns.split(", "))
+        for section in self._sections.pop(key.upper(), ()):
+            if section.tokens and len(section.tokens) % width:
+                section.line = section.tokens[-1].line
+                raise section.error(
+                    f"{len(section.tokens)} values do not make rows of {width} ({columns}); "
+                    "one is missing or stray, or the file is cut short"
+                )
+            if section.tokens and needs_end and not section.closed:
+                section.warn("the list has no END; the file may be cut short")
+            for start in range(0, len(section.tokens), width):
+                yield Values(self, section.key, section.tokens[start].line, section.tokens[start : start + width])
+
+    def ignore(self, *keys: str) -> None:
+        """For sections that have no effect on the model."""
+        for key in keys:
+            self._sections.pop(key.upper(), None)
+
+    def finish(self) -> None:
+        """Whatever has not been read would be dropped silently."""
+        for section in (section for repeats in self._sections.values() for section in repeats):
+            if section.tokens:
+                raise section.error("this section is not supported here, and it is not empty")
+        if self._stray:
+            text = brief(" ".join(token.text for token in self._stray[:20]))
+            self.warn(f"{self.path}, line {self._stray[0].line}: ignored {text}, which is in no section.")
+
+
+def tidy(value: float) -> float:
+    """Without the last-digit error of a change of unit, so that 0.0047 s is 4.7 ms."""
+    return float(f"{value:.15g}")
+
+
+def _tokens(lines: list[str]) -> Iterator[Token]:
+    for number, line in enumerate(lines, start=1):
+        for word in line.partition(">")[0].split():
+            if not _RULER.fullmatch(word):
+                yield Token(word, number)
