@@ -54,7 +54,7 @@ class _ShownOnce(Figure):
 
         if "inline" in mpl.get_backend():
             plt.close(self)
-        return super()._repr_html_()  # type: ignore[misc]
+        return super()._repr_html_()
 
 
 def panels(

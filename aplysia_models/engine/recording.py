@@ -62,7 +62,7 @@ class Recorder:
 def _steps_around(times: Array, dt: float) -> Array:
     """The fixed steps on which the times fall, or between which."""
     steps = np.round(times / dt, 4)
-    return np.union1d(np.floor(steps), np.ceil(steps)) * dt
+    return np.union1d(np.floor(steps) * dt, np.ceil(steps) * dt)
 
 
 def _strictly_increasing(time: Array, values: Array) -> tuple[Array, Array]:

@@ -145,7 +145,7 @@ def _table(path: Path, columns: dict[str, Any]) -> pd.DataFrame:
     with _reading(path):
         _check_size(path, MAX_CSV_BYTES)
         # Cells may be named NA or 007.
-        table = pd.read_csv(path, dtype=columns, na_filter=False, index_col=False, **_EXACT)
+        table: pd.DataFrame = pd.read_csv(path, dtype=columns, na_filter=False, index_col=False, **_EXACT)
         if list(table.columns) != list(columns):
             raise AplysiaError(f"its first line should be {','.join(columns)[:200]}.")
         if not np.isfinite(table.select_dtypes("number").to_numpy()).all():
