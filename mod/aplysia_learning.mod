@@ -82,9 +82,9 @@ STATE {
     sens <0.01>
     cc <0.01>
     calcium <0.01>
-    serotonin (nM)
-    paired_serotonin (nM)
-    dishab (nM)
+    serotonin (nM) <0.01>
+    paired_serotonin (nM) <0.01>
+    dishab (nM) <0.01>
 }
 
 INITIAL {

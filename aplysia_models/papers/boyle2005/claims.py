@@ -6,7 +6,6 @@ from math import inf
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import trapezoid
 
 from aplysia_models.papers.paper import Claim, Tables
 
@@ -43,8 +42,7 @@ def response(condition: str, number: int) -> Measure:
 
 def early_dishab(data: Tables) -> float:
     dishab = course(data, "full shock", "dishab")
-    early = dishab[dishab.index <= 90_000]
-    return float(trapezoid(early, early.index) / trapezoid(dishab, dishab.index))
+    return float(dishab[dishab.index <= 90_000].sum() / dishab.sum())  # the samples are evenly spaced
 
 
 def peak_time(data: Tables) -> float:
@@ -107,7 +105,8 @@ CLAIMS = (
     claim("fig11_1.recovery", "Response 125 s after training at 3 s minus that after training at 100 s (% of first)",
           "slower for long intervals", 10, inf, faster_recovery),
     claim("fig11_2.dishabituation", "First response after a half-strength shock to a habituated synapse (% of first)",
-          "baseline", 85, 120, response("shock", 11)),
+          "baseline", 85, 120, response("shock", 11),
+          "With the constants of Table 10.2, Hab recovers so soon that the shock also sensitizes."),
     claim("fig11_3.sensitization", "First response after a quarter-strength shock to a rested synapse (% of first)",
           "facilitated", 115, inf, response("rested", 11)),
     claim("fig11_5.accumulates", "Largest response with three unpaired shocks over that with one",

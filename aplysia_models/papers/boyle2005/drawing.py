@@ -143,7 +143,7 @@ def outcomes(titles: Mapping[str, str], published: float | None = None) -> Calla
             axes.set_title(title)
             if published is not None:
                 axes.axhline(published, label=f"thesis: about {published:g}%", **_PAPER)
-        row[0].set(ylabel=_RESPONSE, ylim=(0, None))
+        row[0].set(ylabel=_RESPONSE, ylim=(0, 1.08 * data["outcome"]["percent"].max()))
         return _with_legend(figure)
 
     return draw
@@ -159,12 +159,12 @@ def delay(data: Tables) -> Drawing:
     ):
         curve = data["curve"]["percent_at_900_s"].loc[constants].loc[force]
         label = f"{_SOURCES[constants]}, {force} g/mm²"
-        axes.plot(curve.index / 1000, curve, marker="o", label=label, **_look(constants, colour))
+        axes.plot(curve, marker="o", label=label, **_look(constants, colour))
     axes.axvline(0.5, label="thesis: best at 0.5 s", **_PAPER)
     axes.set_xscale("symlog", linthresh=1, linscale=1.2)
     ticks = (-10, -2, -1, -0.5, 0, 0.5, 1, 2, 5, 10, 30, 60)
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-    axes.set(xlabel="Delay from tap to shock (s; logarithmic beyond 1 s)", ylabel="PSP area at 900 s (% of first)")
+    axes.set(xlabel="Delay from tap to shock (s; logarithmic beyond 1 s)", ylabel="PSP area at 900 s (% of pretest)")
     axes.set(ylim=(100, None), xlim=(-12, 70))
     return _with_legend(figure)
 

@@ -122,8 +122,8 @@ FIGURES = (
     Figure(
         "delay",
         "Conditioning against the delay",
-        "The last test of Fig. 11-7, for many more delays than the thesis shows. The floor is what is left of "
-        "sensitization alone.",
+        "The response 900 s after one tap with a half-strength shock, as in Fig. 11-7 but for many more delays, and "
+        "against a pretest. The floor is what is left of sensitization alone.",
         tables.delay,
         drawing.delay,
     ),

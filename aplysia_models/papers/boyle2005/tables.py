@@ -17,30 +17,8 @@ from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Tetanus
 from aplysia_models.papers.paper import Tables, stacked, traces_from
 
 ONE_SPIKE = Tetanus(1)
-# In ms, close together where the curve bends.
-DELAYS = (
-    -10e3,
-    -2e3,
-    -500,
-    0,
-    50,
-    100,
-    150,
-    200,
-    300,
-    400,
-    500,
-    750,
-    1e3,
-    2e3,
-    3e3,
-    5e3,
-    7.5e3,
-    10e3,
-    15e3,
-    30e3,
-    60e3,
-)
+# In s, close together where the curve bends.
+DELAYS = (-10, -2, -0.5, 0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 1, 2, 3, 5, 7.5, 10, 15, 30, 60)
 
 _SYNAPSE = "LE->LFS."
 
@@ -70,7 +48,7 @@ def fig10_7() -> Tables:
     traces = {}
     for interval in (10, 100, 1):
         protocol = Protocol(ONE_SPIKE).tap_only(10, interval=interval * SECOND, after=interval * SECOND)
-        result = simulate(circuit, stimuli(protocol), 11.5 * interval * SECOND, record="*->*.i", sample=10 * interval)
+        result = simulate(circuit, stimuli(protocol), protocol.duration + interval * SECOND, record="*->*.i")
         traces[f"{interval} s"] = (1 + result.traces).set_axis(["hab"], axis="columns")
     return {"states": stacked(traces)}
 
@@ -160,12 +138,16 @@ def fig11_7() -> Tables:
 
 
 def delay() -> Tables:
-    curves = {}
-    for constants, force in (("appendix", 10), ("appendix", 4), ("table", 10)):
-        circuit = build(constants=constants)  # type: ignore[arg-type]
-        last = [run(_conditioning(Tap(force), delay), circuit)["percent"].iloc[-1] for delay in DELAYS]
-        curves[constants, force] = pd.DataFrame({"percent_at_900_s": last}, pd.Index(DELAYS, name="delay_ms"))
-    return {"curve": pd.concat(curves, names=["constants", "force_g_mm2"])}
+    """With a pretest, since a shock that comes first would sensitize the trained tap itself."""
+
+    def curve(constants: p.Constants, force: float) -> pd.DataFrame:
+        circuit, pretested = build(constants=constants), Protocol(Tap(force)).pretest()
+        trained = (pretested.paired(strength=0.5, delay=seconds * SECOND) for seconds in DELAYS)
+        last = [run(each.posttest(after=900 * SECOND), circuit)["percent"].iloc[-1] for each in trained]
+        return pd.DataFrame({"percent_at_900_s": last}, pd.Index(DELAYS, name="delay_s"))
+
+    cases: list[tuple[p.Constants, float]] = [("appendix", 10), ("appendix", 4), ("table", 10)]
+    return {"curve": pd.concat({case: curve(*case) for case in cases}, names=["constants", "force_g_mm2"])}
 
 
 def fig11_8() -> Tables:

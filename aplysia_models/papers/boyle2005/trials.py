@@ -100,7 +100,8 @@ class Protocol(Part):
         for number, trial in enumerate(self.trials, 1):
             if trial.time <= busy_until:
                 raise self.invalid(
-                    f"trial {number} starts at {trial.time:g} ms, but the one before it lasts until {busy_until:g} ms"
+                    f"trial {number} starts at {trial.time:g} ms, but the one before it lasts until {busy_until:g} ms. "
+                    "Intervals are in ms, from start to start"
                 )
             times = trial.spike_times()
             spikes, busy_until = spikes + len(times), max(times, default=trial.time)
