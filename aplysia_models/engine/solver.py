@@ -12,6 +12,9 @@ TOLERANCE = 1e-3
 _STATES_AT_FULL_TOLERANCE = 80
 # Steps times NEURON objects in one stretch: some tens of milliseconds.
 _WORK_PER_STRETCH = 400_000
+# After 100 s without an event NEURON restarts CVODE across a tiny gap in time, and an event or sample inside that gap
+# aborts the process. We restart it sooner, at times that are no round number.
+_RESTART_EVERY = 89_442.719  # ms
 
 _STEP_LOOP = """
 proc aplysia_advance() { local step
@@ -37,6 +40,8 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
         h(_STEP_LOOP)
     if not any(h.allsec()):
         network.add("IClamp", None)  # the solver needs at least one state
+    if restarts := [_RESTART_EVERY * count for count in range(1, int(duration / _RESTART_EVERY) + 1)]:
+        network.play(network.vector([0])._ref_x[0], restarts, [0] * len(restarts))
     cvode = h.CVode()
     cvode.active(1)
     cvode.atol(tolerance)

@@ -7,7 +7,7 @@ from support import passive
 
 import aplysia_models as am
 from aplysia_models import baxter2007
-from aplysia_models.circuit import SpikeSource
+from aplysia_models.circuit import IncreasedConductanceSynapse, SpikeSource
 from aplysia_models.circuit import run as run_module
 from aplysia_models.circuit.cells import Cell
 from aplysia_models.engine import simulation
@@ -84,6 +84,16 @@ def test_samples_are_evenly_spaced_from_start_to_end(settings, spacing):
     assert voltage.index.to_numpy() == approx(np.linspace(0, 30, round(30 / spacing) + 1))
     assert voltage.to_numpy() == approx(-50 - 10 * np.exp(-voltage.index.to_numpy() / 10), abs=0.01)
     assert voltage.loc[3.0] == approx(-57.41, abs=0.01)
+
+
+@pytest.mark.parametrize("sample", [None, 1000])
+@pytest.mark.parametrize("duration", [100_000, 300_000, 600_000])
+@pytest.mark.parametrize("spikes", [[], [100_000], [0, 100_003], [200_000]])
+def test_events_samples_and_the_end_may_fall_after_exactly_100_quiet_seconds(duration, sample, spikes):
+    circuit = am.Circuit([passive("A"), SpikeSource("S")], [IncreasedConductanceSynapse("S", "A", 0.1, 0, 5, 1)])
+    result = am.simulate(circuit, [am.Spikes("S", spikes)], duration, sample=sample)
+    assert result.traces.index[-1] == duration
+    assert result.spike_times("S").tolist() == [time for time in spikes if time <= duration]
 
 
 def test_default_traces_are_every_voltage_at_strictly_increasing_times():
