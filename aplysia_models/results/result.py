@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.names import matching
+from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.run import Run
-from aplysia_models.results import storage
+from aplysia_models.results import neo_export, nwb_export, storage
 from aplysia_models.results.files import as_path
 
 if TYPE_CHECKING:
@@ -47,6 +48,33 @@ class Result:
         path = as_path(folder, "folder")
         storage.save(path, self.run, self.spikes, self.traces, self.provenance, {})
         return path
+
+    def to_neo(self, *, sample: float | None = None) -> Any:
+        """A neo.Block with one segment of spike trains, traces and stimuli.
+
+        Uneven traces, the default of `simulate`, become `irregularlysampledsignals`. Even ones become `analogsignals`,
+        as do all if `sample` gives a spacing in ms to interpolate them to.
+        """
+        return neo_export.block_of(self.run, self.spikes, self.traces, self.provenance, sample)
+
+    def to_nwb(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        sample: float | None = None,
+        species: str | None = None,
+        overwrite: bool = False,
+    ) -> Path:
+        """Writes traces, stimuli and spike times to an NWB file, marked as simulated.
+
+        sample: interpolates the traces to this spacing in ms. Without it, uneven traces keep their timestamps.
+        species: a Latin binomial for the subject; by default it is recorded as unidentified.
+        """
+        target = as_path(path, "NWB file")
+        species = nwb_export.NO_SPECIES if species is None else checked("species", species, str)
+        nwb = nwb_export.nwb_file(self.run, self.spikes, self.traces, self.provenance, sample, species)
+        nwb_export.write(nwb, target, overwrite)
+        return target
 
     def __repr__(self) -> str:
         title = f" of {self.circuit.name}" if self.circuit.name else ""

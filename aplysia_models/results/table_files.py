@@ -11,6 +11,7 @@ Lines above the header and empty rows are skipped, and headings match in any let
 import itertools
 import os
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -29,12 +30,13 @@ MAX_ROWS_ABOVE_HEADER = 200
 # Given a row's fields and those of the rows just below it.
 HeaderTest = Callable[[list[str], list[list[str]]], bool]
 _ROWS_SHOWN_BELOW = 2
-_MISSING = {"", "nan", "na", "n/a", "#n/a"}
+MISSING = {"", "nan", "na", "n/a", "#n/a"}
 
 
 @dataclass(frozen=True)
 class Table:
     path: Path
+    above: list[Row]  # titles and the like
     header: Row
     rows: list[Row]  # those below the header
     reading: Reading
@@ -71,7 +73,7 @@ class Table:
             (row, column, text)
             for row, each in enumerate(self.rows)
             for column, text in enumerate(each.fields)
-            if column in place and text.casefold() not in _MISSING
+            if column in place and text.casefold() not in MISSING
         ]
         mark = self.decimal or self._decimal_mark([field for field in fields if not isinstance(field[2], Stored)])
         values = np.full((len(self.rows), len(columns)), np.nan)
@@ -136,11 +138,12 @@ def read_table(
         wanted = wanted or f"a column headed {header!r}"
     try:
         reading, found = _locate(readings(path, encoding, sheet), header, wanted)
-        rows = [row for row in reading.rows() if row.line > found.line]
+        rows = list(reading.rows())
     except AplysiaError as error:
         raise AplysiaError(f"Cannot read {path}: {error}") from None
-    table = Table(path, found, rows, reading, decimal)
-    for index, row in enumerate(rows):
+    top = rows.index(found)
+    table = Table(path, rows[:top], found, rows[top + 1 :], reading, decimal)
+    for index, row in enumerate(table.rows):
         if len(row.fields) > len(found.fields):
             commas = " If commas are decimal marks, put semicolons between the columns." * (reading.delimiter == ",")
             raise table.error(f"{brief(row.fields[-1])} is in a column without a heading.{commas}", index)
@@ -149,7 +152,7 @@ def read_table(
 
 def folded(heading: str) -> str:
     """The form in which headings are compared."""
-    return re.sub(r"[\s_]+", " ", heading).strip().casefold()
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", heading)).strip().casefold()
 
 
 def _locate(ways: list[Reading], header: str | HeaderTest, wanted: str) -> tuple[Reading, Row]:

@@ -1,0 +1,188 @@
+"""A result as an NWB file. NWB counts time in seconds, and stores a factor to each series' SI unit."""
+
+import datetime
+import json
+import os
+import tempfile
+import uuid
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from aplysia_models.circuit.run import Run
+from aplysia_models.circuit.serial import to_data
+from aplysia_models.circuit.stimuli import Pulse
+from aplysia_models.errors import AplysiaError
+from aplysia_models.extras import needed
+from aplysia_models.results.exchange import sampled, stimulus_tables
+from aplysia_models.results.storage import Provenance
+
+Array = NDArray[np.float64]
+
+# NCBI Taxonomy's "unidentified": no animal was used.
+NO_SPECIES = "http://purl.obolibrary.org/obo/NCBITaxon_32644"
+_SI = {
+    "mV": ("volts", 1e-3),
+    "nA": ("amperes", 1e-9),
+    "µS": ("siemens", 1e-6),
+    "gf": ("newtons", 9.80665e-3),
+    "ms": ("seconds", 1e-3),
+    "nM": ("mol/m^3", 1e-6),
+    "": ("dimensionless", 1.0),
+}
+_SPIKE_RESOLUTION = 1e-6  # s; nominal, where no fixed step sets it
+
+
+def library() -> Any:
+    return needed("pynwb", "nwb")
+
+
+def nwb_file(
+    run: Run, spikes: pd.DataFrame, traces: pd.DataFrame, provenance: Provenance, sample: float | None, species: str
+) -> Any:
+    pynwb = library()
+    title = run.circuit.name or "a circuit"
+    nwb = pynwb.NWBFile(
+        session_description=f"A simulation of {title}, {run.duration:g} ms long. Nothing here comes from an animal.",
+        experiment_description="Simulated with aplysia-models on NEURON. The notes describe the run, as JSON.",
+        identifier=str(uuid.uuid4()),
+        session_start_time=datetime.datetime.now(datetime.UTC),
+        keywords=["simulated", "NEURON", "aplysia-models"],
+        notes=json.dumps({**to_data(run), "edited_mechanisms": provenance.edited_mechanisms}),
+        was_generated_by=[["aplysia-models", provenance.package], ["NEURON", provenance.neuron]],
+        subject=pynwb.file.Subject(
+            subject_id="simulated",
+            description="Simulated: there was no animal. The age is a placeholder, which NWB requires.",
+            species=species,
+            age="P0D",
+            sex="U",
+        ),
+    )
+    _add_traces(nwb, run, *sampled(run, traces, sample))
+    _add_stimuli(nwb, run)
+    _add_spikes(nwb, run, spikes)
+    return nwb
+
+
+def write(nwb: Any, path: Path, overwrite: bool) -> None:
+    """The file appears whole, or not at all."""
+    if os.path.lexists(path) and not (overwrite and path.is_file()):
+        raise AplysiaError(f"{path} exists already. Choose another name or, for a file, give overwrite=True.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".aplysia-models-", dir=path.parent) as aside:
+            with library().NWBHDF5IO(Path(aside, "new.nwb"), "w") as file:
+                file.write(nwb)
+            Path(aside, "new.nwb").replace(path)
+    except OSError as error:
+        raise AplysiaError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def _add_traces(nwb: Any, run: Run, traces: pd.DataFrame, spacing: float | None) -> None:
+    pynwb = library()
+    timing = _timing(traces.index.to_numpy()) if spacing is None else {"rate": 1000 / spacing, "starting_time": 0.0}
+    for name, symbol in run.recorded.items():
+        unit, factor = _SI.get(symbol, (symbol, 1.0))
+        fields = {
+            "name": _legal(name),
+            "description": f"Simulated {name}" + (f", stored in {symbol}" if symbol else ""),
+            "data": _packed(traces[name].to_numpy()),
+            "conversion": factor,
+            **timing,
+        }
+        cell, _, variable = name.partition(".")
+        kinds = {"v": pynwb.icephys.CurrentClampSeries, "clamp": pynwb.icephys.VoltageClampSeries}
+        if cell in run.circuit.cells and variable in kinds:
+            series = kinds[variable](electrode=_electrode(nwb, cell), gain=1.0, **fields)
+        else:
+            series = pynwb.TimeSeries(unit=unit, **fields)
+        nwb.add_acquisition(series)
+        if "timestamps" in timing and not isinstance(timing["timestamps"], pynwb.TimeSeries):
+            timing = {"timestamps": series}  # the others link to these
+
+
+def _add_stimuli(nwb: Any, run: Run) -> None:
+    pynwb, tables = library(), stimulus_tables(run.stimuli)
+    for kind, table in tables.items():
+        stored = pynwb.core.DynamicTable(
+            name=kind.__name__, description=f"The {kind.__name__} stimuli", id=np.arange(len(table))
+        )
+        for field in map(str, table):
+            symbol = "ms" if field == "time" else kind.unit_of(field)
+            unit, factor = _SI.get(symbol, (symbol, 1.0))
+            values = table[field].to_numpy() * factor if symbol else table[field].tolist()
+            name = {"start": "start_time", "time": "start_time"}.get(field, field)
+            stored.add_column(name, f"The stimulus's {field}" + (f", in {unit}" if symbol else ""), data=values)
+        nwb.add_stimulus(stored)
+    for cell, pulses in tables[Pulse].groupby("cell") if Pulse in tables else ():
+        time, current = _waveform(pulses, run.duration)
+        series = pynwb.icephys.CurrentClampStimulusSeries(
+            name=_legal(f"{cell}.pulses"),
+            description=f"The sum of the Pulse stimuli of {cell}, stored in nA, with a sample on each side of a step",
+            data=_packed(current),
+            conversion=1e-9,
+            electrode=_electrode(nwb, str(cell)),
+            gain=1.0,
+            **_timing(time),
+        )
+        nwb.add_stimulus(series)
+
+
+def _add_spikes(nwb: Any, run: Run, spikes: pd.DataFrame) -> None:
+    if spikes.empty:  # NWB's tools fail on a table of units without any spike
+        return
+    cells = [name for name, cell in run.circuit.cells.items() if cell.can_spike]
+    resolution = _SPIKE_RESOLUTION if run.dt is None else run.dt / 1000
+    nwb.units = library().misc.Units(name="units", description="Simulated spikes", resolution=resolution)
+    nwb.units.add_column("cell", "The cell's name in the circuit")
+    seconds = spikes["time_ms"] / 1000
+    # NWB's tools take times that are all whole for sample numbers, so those are moved by the last binary digit.
+    if (seconds % 1 == 0).all():
+        seconds = pd.Series(np.nextafter(seconds, run.duration / 2000 + 1e-9), seconds.index)
+    trains = {cell: times.to_numpy() for cell, times in seconds.groupby(spikes["cell"])}
+    for cell in cells:
+        observed = [[0.0, run.duration / 1000]]
+        nwb.add_unit(cell=cell, spike_times=trains.get(cell, np.empty(0)), obs_intervals=observed)
+
+
+def _waveform(pulses: pd.DataFrame, end: float) -> tuple[Array, Array]:
+    """Right whether a reader joins the samples with lines or holds each one."""
+    start, amplitude = pulses["start"].to_numpy(), pulses["amplitude"].to_numpy()
+    steps, slot = np.unique(np.concatenate([[0], start, start + pulses["duration"].to_numpy()]), return_inverse=True)
+    levels = np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))[steps < end]
+    return np.repeat(np.append(steps[steps < end], end), 2)[1:-1], np.repeat(levels, 2)
+
+
+def _timing(milliseconds: Array) -> dict[str, Any]:
+    """Strictly rising times: the two samples of a jump may round to the same number of seconds."""
+    seconds = milliseconds / 1000
+    if len(seconds) > 2 and np.ptp(np.diff(seconds)) < 1e-12 and seconds[-1] > seconds[0]:
+        return {"rate": float((len(seconds) - 1) / (seconds[-1] - seconds[0])), "starting_time": float(seconds[0])}
+    while len(ties := np.flatnonzero(np.diff(seconds) <= 0)):
+        seconds[ties] = np.nextafter(seconds[ties + 1], -np.inf)
+    return {"timestamps": _packed(seconds)}
+
+
+def _electrode(nwb: Any, cell: str) -> Any:
+    name = _legal(cell)
+    if name not in nwb.icephys_electrodes:
+        device = nwb.devices.get("NEURON") or nwb.create_device(name="NEURON", description="The NEURON simulator")
+        nwb.create_icephys_electrode(
+            name=name,
+            description=f"An ideal, simulated electrode in {cell}",
+            device=device,
+            cell_id=f"simulated {cell}",
+        )
+    return nwb.icephys_electrodes[name]
+
+
+def _packed(values: Array) -> Any:
+    return library().H5DataIO(values, compression="gzip", shuffle=True)
+
+
+def _legal(name: str) -> str:
+    """NWB forbids / and : in names. No name of ours has the characters that take their place."""
+    return name.replace("/", "|").replace(":", "#")
