@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
     from aplysia_models.engine.live import instantiate
     from aplysia_models.engine.simulation import simulate
+    from aplysia_models.experiments.sweeps.plots import plot_sweep
+    from aplysia_models.experiments.sweeps.sweep import sweep
     from aplysia_models.results.result import Result, load_result
+    from aplysia_models.results.spike_files import read_spikes
 
 __all__ = [
     "AplysiaError",
@@ -31,7 +34,10 @@ __all__ = [
     "__version__",
     "instantiate",
     "load_result",
+    "plot_sweep",
+    "read_spikes",
     "simulate",
+    "sweep",
 ]
 
 # Imported on first use, so that the command line starts without pandas or matplotlib.
@@ -44,16 +50,21 @@ _HOMES = {
     "load_result": "results.result",
     "instantiate": "engine.live",
     "simulate": "engine.simulation",
+    "sweep": "experiments.sweeps.sweep",
+    "plot_sweep": "experiments.sweeps.plots",
+    "read_spikes": "results.spike_files",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name == "snnap":
+        return importlib.import_module(f"{__name__}.snnap")
     if name in registry.MODELS:
         return registry.model_module(name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *registry.MODELS})
+    return sorted({*__all__, *registry.MODELS, "snnap"})

@@ -1,10 +1,13 @@
 """Local worker processes. NEURON holds one simulation a process, so threads would not help."""
 
 import contextlib
+import os
 import signal
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from typing import Annotated
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from typing import Annotated, Any, TypeVar
 
 import loky
 from pydantic import Field
@@ -17,6 +20,54 @@ MAX_JOBS = 1024
 # Each worker has one core's worth of work; threads in numpy would only fight over it.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
+T = TypeVar("T")
+
+
+class WorkerDied(BrokenExecutor):
+    """The process that had this task ended. No other task is affected."""
+
+
+class Worker:
+    """One process, which is started on first use and again after it dies."""
+
+    def __init__(self) -> None:
+        self._pool: Any = None
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def call(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
+        try:
+            with self._lock:
+                if self._stopped:
+                    raise WorkerDied
+                self._pool = self._pool or loky.ProcessPoolExecutor(
+                    1, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+                )
+                future: Future[T] = self._pool.submit(function, *args, **kwargs)
+            return future.result()
+        except BrokenExecutor as error:
+            self._pool = None
+            raise WorkerDied from error
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopped, pool = True, self._pool
+        if pool is not None:
+            pool.shutdown(kill_workers=True)
+
+
+class _Workers(ThreadPoolExecutor):
+    """Each thread waits on a process of its own. In one pool of processes, a death would fail every task."""
+
+    def __init__(self, count: int) -> None:
+        self.workers = [Worker() for _ in range(count)]
+        self._mine = threading.local()
+        unclaimed = list(self.workers)
+        super().__init__(count, initializer=lambda: setattr(self._mine, "worker", unclaimed.pop()))
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        return super().submit(lambda: self._mine.worker.call(fn, *args, **kwargs))
+
 
 def job_count(jobs: int | None) -> int:
     """None means one for each core."""
@@ -26,16 +77,25 @@ def job_count(jobs: int | None) -> int:
 
 @contextlib.contextmanager
 def local_workers(count: int) -> Iterator[Executor]:
-    """They work from a notebook and from a script without a main guard, and stop at once on an error or Ctrl-C."""
+    """They work from a notebook and from a script without a main guard, and stop at once when the block ends."""
     prepare()
-    executor = loky.ProcessPoolExecutor(count, initializer=_leave_ctrl_c_to_the_parent, env=_ONE_THREAD)
+    executor = _Workers(count)
     try:
         yield executor
-    except BaseException:
-        executor.shutdown(kill_workers=True)
-        raise
-    executor.shutdown()
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+        for worker in executor.workers:
+            worker.stop()
+        executor.shutdown()
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
+def _follow_parent(parent: int) -> None:
+    """Ctrl-C is the parent's to handle, and a parent that is killed must leave no worker behind."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

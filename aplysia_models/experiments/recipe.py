@@ -1,0 +1,186 @@
+"""A source, and the changes that `--set` and `--vary` make to it by name."""
+
+import dataclasses
+import inspect
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any, Literal, NamedTuple
+
+from aplysia_models import registry, snnap
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.run import Patterns, Run, Stimuli
+from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.errors import AplysiaError, AplysiaWarning, brief, unknown_name
+from aplysia_models.experiments.sources import paper_named, run_from
+from aplysia_models.results.result import Result
+
+Source = str | os.PathLike[str] | ModuleType | Circuit | Result | snnap.Model | Callable[..., Circuit]
+INTACT = "none"
+_CIRCUITS_KEPT = 8
+
+
+class Target(NamedTuple):
+    kind: Literal["parameter", "option", "without", "seed"]
+    name: str = ""
+
+
+Changes = Sequence[tuple[Target, Any]]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    origin: Circuit | Callable[..., Circuit]
+    stimuli: tuple[Stimulus, ...]
+    duration: float
+    usual_record: tuple[str, ...] | None = None  # the source's own; those of missing parts are dropped
+    record: tuple[str, ...] | None = None  # asked for, so each must exist
+    sample: float | None = None
+    dt: float | None = None
+    seed: int | None = None
+    fixed: Changes = ()
+    _built: dict[str, Circuit] = field(default_factory=dict, repr=False, compare=False)
+
+    def target(self, name: str) -> Target:
+        """What a name stands for. `build.NAME` and `run.seed` are the long forms of options and of the seed."""
+        name = checked("A name to set or vary", name, str).strip()
+        options = self._options()
+        if name == "seed" and "seed" in options:
+            raise AplysiaError(
+                "This model has two seeds. Write build.seed for the one that its circuit is built from, or run.seed "
+                "for the noise of a run."
+            )
+        if name in ("seed", "run.seed"):
+            return Target("seed")
+        if name == "without":
+            return Target("without")
+        if name.removeprefix("build.") in options:
+            return Target("option", name.removeprefix("build."))
+        if "." in name and not (name.startswith("build.") and "build" not in self.circuit().cells):
+            return Target("parameter", name)
+        known = [*(f"build.{option}" for option in options), "without", "run.seed"]
+        raise AplysiaError(
+            f"{unknown_name('option', name, known)} A parameter is written PART.FIELD, such as MN.leak.g."
+        )
+
+    def with_fixed(self, values: Iterable[tuple[str, Any]]) -> "Recipe":
+        return dataclasses.replace(self, fixed=(*self.fixed, *((self.target(name), value) for name, value in values)))
+
+    def with_protocol(self, stimuli: Iterable[Stimulus] | None, duration: float | None) -> "Recipe":
+        """Without a duration, the run goes on after new stimuli at least as long as it did after the old ones."""
+        if stimuli is None:
+            return dataclasses.replace(self, duration=self.duration if duration is None else duration)
+        given = checked("stimuli", stimuli, Stimuli)
+        if duration is None:
+            duration = self.duration + max(0, _end_of(given) - min(_end_of(self.stimuli), self.duration))
+        duration = checked("duration", duration, float)
+        if late := sum(time > duration for each in given if isinstance(each, Spikes) for time in each.times):
+            message = f"{late} of the given spikes come after the run ends, at {duration:g} ms."
+            warnings.warn(message, AplysiaWarning, stacklevel=4)
+        return dataclasses.replace(self, stimuli=given, duration=duration)
+
+    def with_recording(self, record: Iterable[str] | None, sample: float | None, dt: float | None) -> "Recipe":
+        """None keeps the source's own setting."""
+        given = {"record": checked("record", record, Patterns | None), "sample": sample, "dt": dt}
+        return dataclasses.replace(self, **{name: value for name, value in given.items() if value is not None})
+
+    def circuit(self, changes: Changes = ()) -> Circuit:
+        """As built with the options; parameters and lesions are not yet applied."""
+        if isinstance(self.origin, Circuit):
+            return self.origin
+        options = {target.name: value for target, value in (*self.fixed, *changes) if target.kind == "option"}
+        key = repr(options)
+        if key not in self._built:  # some builders fit their weights, which is slow
+            built = self.origin(**options)
+            if not isinstance(built, Circuit):
+                raise AplysiaError(f"The builder should return a Circuit, not {brief(built)}.")
+            if len(self._built) >= _CIRCUITS_KEPT:
+                del self._built[next(iter(self._built))]
+            self._built[key] = built
+        return self._built[key]
+
+    def run(self, changes: Changes = ()) -> Run:
+        """Options first, then parameters in the order given, then lesions."""
+        circuit, seed, lesions = self.circuit(changes), self.seed, []
+        parameters: dict[str, float] = {}
+        for target, value in (*self.fixed, *changes):
+            if target.kind == "parameter":
+                parameters.pop(target.name, None)
+                parameters[target.name] = value
+            elif target.kind == "seed":
+                seed = value
+            elif target.kind == "without":
+                lesions += lesion_names(value, circuit)
+        circuit = circuit.updated(parameters) if parameters else circuit
+        run = Run(circuit, self.stimuli, self.duration, (), self.sample, self.dt, seed).without(*lesions)
+        if self.record is not None or self.usual_record is None:
+            return dataclasses.replace(run, record=self.record)
+        left = {*run.circuit.variables(), *(f"{s.cell}.{name}" for s in run.stimuli for name in s.variables())}
+        return dataclasses.replace(run, record=tuple(name for name in self.usual_record if name in left))
+
+    def _options(self) -> list[str]:
+        if isinstance(self.origin, Circuit):
+            return []
+        arguments = inspect.signature(self.origin).parameters.values()
+        return [each.name for each in arguments if each.kind in (each.KEYWORD_ONLY, each.POSITIONAL_OR_KEYWORD)]
+
+
+def recipe_for(source: Source, stimuli: Iterable[Stimulus] | None = None, duration: float | None = None) -> Recipe:
+    """A model brings its standard stimulus and a file or a result its own. A circuit or a builder brings none."""
+    if isinstance(source, ModuleType) and hasattr(source, "PAPER"):
+        source = source.PAPER.name
+    if isinstance(source, str) and source in registry.MODELS:
+        paper = paper_named(source)
+        recipe = Recipe(paper.build, tuple(paper.standard_stimulus()), paper.standard_duration)
+    elif isinstance(source, str | os.PathLike | Result):
+        run = source.run if isinstance(source, Result) else run_from(_as_text(source))
+        usual = None if run.record is None else tuple(run.recorded)
+        recipe = Recipe(run.circuit, run.stimuli, run.duration, usual, None, run.sample, run.dt, run.seed)
+    elif isinstance(source, snnap.Model):
+        recipe = Recipe(source.circuit, source.stimuli, source.duration, source.record)
+    elif isinstance(source, Circuit) or callable(source):
+        if stimuli is None or duration is None:
+            raise AplysiaError("A circuit or a builder has no standard stimulus: give stimuli and a duration.")
+        recipe = Recipe(source, (), duration)
+    else:
+        raise AplysiaError(
+            f"The source should be a model, a file's path, a circuit, a builder or a result, not {brief(source)}."
+        )
+    return recipe.with_protocol(stimuli, duration)
+
+
+def lesion_names(value: object, circuit: Circuit) -> list[str]:
+    """None or "none", a name, names joined by +, or a list of names."""
+    if value is None or value == INTACT:
+        return []
+    if not isinstance(value, str):
+        return list(checked("without", value, tuple[str, ...]))
+    try:
+        if "+" in value:
+            circuit.without(value)  # a name may itself have a + in it
+    except AplysiaError:
+        return [name.strip() for name in value.split("+")]
+    return [value]
+
+
+def checked_mapping(name: str, given: object, example: str) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise AplysiaError(f"{name} should be a dict such as {example}, not {brief(given)}.")
+    return given
+
+
+def _as_text(source: str | os.PathLike[str]) -> str:
+    # A Path is never a model's name.
+    return source if isinstance(source, str) else os.path.join(os.curdir, os.path.expanduser(source))  # noqa: PTH111, PTH118
+
+
+def _end_of(stimuli: Iterable[Stimulus]) -> float:
+    def end(stimulus: Stimulus) -> float:
+        if isinstance(stimulus, Spikes):
+            return max(stimulus.times, default=0)
+        return float(sum(getattr(stimulus, name, 0) for name in ("time", "start", "duration")))
+
+    return max(map(end, stimuli), default=0)

@@ -1,0 +1,1 @@
+"""Running one source many times with changed values."""

@@ -1,0 +1,117 @@
+"""A sweep's folder: what the sweep is, a journal of its finished runs, and at the end its table."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import filelock
+
+from aplysia_models.errors import AplysiaError, brief
+from aplysia_models.experiments.sweeps.job import Outcome
+from aplysia_models.results import files
+
+FORMAT = "aplysia-models sweep"
+FORMAT_VERSION = 1
+DESCRIPTION, JOURNAL, TABLE, PICTURE, LOCK = "sweep.json", "runs.jsonl", "sweep.csv", "sweep.png", ".sweep.lock"
+
+
+class Folder:
+    def __init__(self, path: Path, sweep: Mapping[str, Any], ours: dict[str, str], journal: BinaryIO) -> None:
+        self._path, self._sweep, self._ours, self._journal = path, sweep, ours, journal
+
+    def finished(self, size: int) -> Iterator[tuple[int, Outcome]]:
+        """A line that an interruption cut short is passed over, so its run is repeated."""
+        self._journal.seek(0)
+        line = b"\n"
+        for line in self._journal:
+            with contextlib.suppress(ValueError, KeyError, TypeError, AttributeError, RecursionError):
+                entry = json.loads(line)
+                run, measures = entry["run"], entry["measures"]
+                if type(run) is int and 0 <= run < size and not entry["retry"]:
+                    yield run, Outcome(tuple(measures), tuple(measures.values()), entry["warning"], entry["error"])
+        if not line.endswith(b"\n"):
+            self._append(b"\n")
+
+    def record(self, run: int, outcome: Outcome) -> None:
+        measures = dict(zip(outcome.names, outcome.values, strict=True))
+        notes = {"warning": outcome.warning, "error": outcome.error, "retry": outcome.retry}
+        self._append(json.dumps({"run": run, "measures": measures, **notes}).encode() + b"\n")
+
+    def write(self, writers: Mapping[str, files.Writer]) -> None:
+        _write(self._path, self._sweep, writers, self._ours)
+
+    def _append(self, data: bytes) -> None:
+        with _writing(self._path):
+            self._journal.write(data)
+            self._journal.flush()
+
+
+@contextlib.contextmanager
+def opened(path: Path, sweep: Mapping[str, Any]) -> Iterator[Folder]:
+    """Starts the sweep that `sweep` describes, or resumes it. Nothing is touched in a folder that is refused."""
+    sweep = json.loads(json.dumps(sweep))
+    _ours(path, sweep)
+    with contextlib.ExitStack() as stack:
+        with _writing(path):
+            path.mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(filelock.FileLock(path / LOCK, timeout=0))
+            except filelock.Timeout:
+                raise AplysiaError(f"Another sweep is running in {path}. Wait, or choose another folder.") from None
+            if not _ours(path, sweep):
+                _write(path, sweep, {}, {})
+            journal = (path / JOURNAL).open("a+b")
+            stack.callback(_close, journal)
+        yield Folder(path, sweep, _ours(path, sweep), journal)
+
+
+def _close(journal: BinaryIO) -> None:
+    with contextlib.suppress(OSError):  # a full disk has been reported by the write that met it
+        journal.close()
+
+
+def _ours(path: Path, sweep: Mapping[str, Any]) -> dict[str, str]:
+    """The digests of our files there. Raises unless the folder is free, or is this sweep's."""
+    if not os.path.lexists(path / DESCRIPTION):
+        files.refuse_to_overwrite(path, [DESCRIPTION, JOURNAL, TABLE, PICTURE], {})
+        return {}
+    try:
+        document = json.loads((path / DESCRIPTION).read_bytes())
+        if document["format"] != FORMAT:
+            raise ValueError
+        if document["format_version"] != FORMAT_VERSION:
+            raise AplysiaError(
+                f"{path} holds a sweep of format version {brief(document['format_version'])}, and this release reads "
+                f"{FORMAT_VERSION}. Upgrade aplysia-models, or choose another folder."
+            )
+        different = [part for part in sweep if document["sweep"].get(part) != sweep[part]]
+        ours = {**document["files"], DESCRIPTION: files.digest(path / DESCRIPTION)}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise AplysiaError(
+            f"{path / DESCRIPTION} is damaged, or was not written by aplysia-models. Choose another folder."
+        ) from None
+    if different:
+        raise AplysiaError(
+            f"{path} holds a different sweep (it differs in: {', '.join(different)}). Choose another folder."
+        )
+    files.refuse_to_overwrite(path, [TABLE, PICTURE], ours)
+    return ours
+
+
+def _write(path: Path, sweep: Mapping[str, Any], writers: Mapping[str, files.Writer], ours: dict[str, str]) -> None:
+    def text(digests: dict[str, str]) -> str:
+        document = {"format": FORMAT, "format_version": FORMAT_VERSION, "files": digests, "sweep": sweep}
+        return json.dumps(document, indent=1) + "\n"
+
+    files.write_files(path, writers, ours, (DESCRIPTION, text))
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise AplysiaError(f"Cannot write to {path}: {error.strerror or error}.") from None

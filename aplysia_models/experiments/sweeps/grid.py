@@ -1,0 +1,137 @@
+"""The runs of a sweep, in order: every combination of the lists, and within each the same random samples."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from aplysia_models.circuit.names import matching
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.quantities import Count, Number
+from aplysia_models.circuit.run import Run
+from aplysia_models.errors import AplysiaError, brief
+from aplysia_models.experiments.recipe import INTACT, Changes, Recipe, Target, lesion_names
+from aplysia_models.experiments.sweeps.values import MAX_RUNS, Draw, listed, plain, values_of
+
+# A name may exist under only some options; so many circuits are built to look for it.
+_CIRCUITS_SEARCHED = 16
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str  # as the user wrote it, and as the table heads its column
+    target: Target
+    values: list[Any]
+    random: bool
+    stride: int  # runs from one value to the next
+
+    def at(self, run: int) -> Any:
+        return self.values[run // self.stride % len(self.values)]
+
+    def label_at(self, run: int) -> Any:
+        value = self.at(run)
+        if isinstance(value, tuple):
+            return "+".join(map(str, value)) or INTACT
+        return INTACT if value is None else value
+
+
+@dataclass(frozen=True)
+class Grid:
+    axes: list[Axis]
+    size: int
+
+    def changes(self, run: int) -> Changes:
+        return [(axis.target, axis.at(run)) for axis in self.axes]
+
+
+def grid_of(recipe: Recipe, vary: Mapping[str, Any], samples: int | None, seed: int) -> Grid:
+    if not vary:
+        raise AplysiaError("A sweep needs at least one name to vary.")
+    targets = {name: recipe.target(name) for name in vary}
+    if len(set(targets.values())) < len(targets):
+        raise AplysiaError(f"Two of {', '.join(targets)} are the same thing.")
+    given = {name: _values(name, targets[name], values) for name, values in vary.items()}
+    random = [name for name, values in given.items() if callable(values)]
+    if random and samples is None:
+        raise AplysiaError(f"{random[0]} is drawn at random: give the number of samples (--samples, or samples=).")
+    if samples is not None and not random:
+        raise AplysiaError("A number of samples needs a distribution to draw from, such as uniform(0.1,0.3).")
+    count = 1 if samples is None else checked("samples", samples, Annotated[Count, Field(ge=1, le=MAX_RUNS)])
+    size = count * math.prod(len(values) for values in given.values() if not callable(values))
+    if size > MAX_RUNS:
+        raise AplysiaError(f"This sweep has {size:,} runs, and the limit is {MAX_RUNS:,}.")
+    axes, stride = [], size
+    for name, values in given.items():
+        if callable(values):
+            # A stream for each name, so that varying one more leaves the others' samples as they were.
+            drawn = values(np.random.default_rng([seed, *name.encode()]), count)
+            axes.append(Axis(name, targets[name], _checked(name, targets[name], [*map(plain, drawn)]), True, 1))
+        else:
+            stride //= len(values)
+            axes.append(Axis(name, targets[name], _checked(name, targets[name], values), False, stride))
+    return Grid(axes, size)
+
+
+def rehearse(recipe: Recipe, grid: Grid) -> tuple[Run, dict[str, str]]:
+    """Raises what would fail every run, such as a misspelt name. Returns a run with no varied parameter or lesion
+    applied, and the units of the varied parameters."""
+    example, problem = None, None
+    units: dict[str, str] = {}
+    unseen = [(axis, value) for axis in grid.axes for value in _names_on(axis)]
+    for options in _some_options(grid):
+        try:
+            run = recipe.run(options)
+        except AplysiaError as error:
+            problem = problem or error
+            continue
+        example, problem = example or run, None
+        circuit = recipe.circuit(options)
+        known = dict(circuit.parameters()[["name", "unit"]].to_numpy())
+        for axis, value in list(unseen):
+            try:
+                if axis.target.kind == "parameter":
+                    units[axis.name] = known[matching(value, known, "parameter")[0]]
+                else:
+                    circuit.without(*lesion_names(value, circuit))
+                unseen.remove((axis, value))
+            except AplysiaError as error:
+                problem = problem or error
+        if not unseen:
+            return example, units
+    assert problem is not None
+    raise problem
+
+
+def _values(name: str, target: Target, given: object) -> list[Any] | Draw:
+    try:
+        # Cells may be named 1 or true.
+        return listed(given) if target.kind == "without" and isinstance(given, str) else values_of(given)
+    except AplysiaError as error:
+        raise AplysiaError(f"Cannot vary {brief(name)}: {error}") from None
+
+
+def _checked(name: str, target: Target, values: list[Any]) -> list[Any]:
+    kind = {"parameter": Number, "seed": Count}.get(target.kind)
+    return values if kind is None else list(checked(name, values, tuple[kind, ...]))  # type: ignore[valid-type]
+
+
+def _names_on(axis: Axis) -> list[Any]:
+    if axis.target.kind == "without":
+        return list(dict.fromkeys(axis.values))
+    return [axis.target.name] if axis.target.kind == "parameter" else []
+
+
+def _some_options(grid: Grid) -> Iterator[Changes]:
+    """The first and the last values of the options, then those between."""
+    axes = [axis for axis in grid.axes if axis.target.kind == "option"]
+    seen: set[tuple[Any, ...]] = set()
+    for run in (0, grid.size - 1, *range(grid.size if axes else 0)):
+        values = tuple(axis.at(run) for axis in axes)
+        if values not in seen:
+            seen.add(values)
+            yield [(axis.target, value) for axis, value in zip(axes, values, strict=True)]
+        if len(seen) == _CIRCUITS_SEARCHED:
+            return

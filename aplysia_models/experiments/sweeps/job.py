@@ -1,0 +1,123 @@
+"""What a worker does: one run, and its measures."""
+
+import dataclasses
+import functools
+import pickle
+import threading
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+import pandas as pd
+
+from aplysia_models.engine.loader import prepare
+from aplysia_models.engine.simulation import execute
+from aplysia_models.errors import AplysiaError, AplysiaWarning, brief
+from aplysia_models.experiments.recipe import Changes, Recipe
+from aplysia_models.experiments.sweeps import standard
+from aplysia_models.results.result import Result
+from aplysia_models.version import __version__
+
+Measure = Callable[[Result], Any] | Mapping[str, Callable[[Result], Any]]
+NOTES = ("warning", "error")  # the table's last columns
+_LONGEST_NOTE = 1000
+
+# Catching warnings changes the whole process, and an executor may have threads.
+_one_at_a_time = threading.Lock()
+
+
+class Outcome(NamedTuple):
+    names: tuple[str, ...] = ()
+    values: tuple[Any, ...] = ()
+    warning: str = ""
+    error: str = ""
+    retry: bool = False  # the fault was the machine's, not the run's, so a resumed sweep tries again
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all the runs of a sweep share."""
+
+    recipe: Recipe
+    measure: Measure | None
+    varied: tuple[str, ...]
+    versions: dict[str, Any]
+
+    def packed(self) -> bytes:
+        """As bytes, even a lambda or a notebook's function passes through any executor."""
+        try:
+            packed: bytes = cloudpickle.dumps(self)
+        except Exception as error:
+            raise AplysiaError(
+                f"The measure or the builder cannot be sent to a worker: {error}. It must not refer to an open file, "
+                "a lock or a NEURON object."
+            ) from None
+        return packed
+
+    def outcome(self, changes: Changes) -> Outcome:
+        run = self.recipe.run(changes)
+        if self.measure is None:
+            graded = standard.traces_needed(run.circuit)
+            measured = standard.measured(execute(dataclasses.replace(run, record=graded)))
+        elif isinstance(self.measure, Mapping):
+            result = execute(run)
+            measured = {name: measure(result) for name, measure in self.measure.items()}
+        else:
+            measured = self.measure(execute(run))
+        measured = dict(measured) if isinstance(measured, Mapping | pd.Series) else {"measure": measured}
+        for name in measured:
+            if not isinstance(name, str) or name in (*self.varied, *NOTES):
+                raise AplysiaError(f"A measure needs a name that is text and heads no other column, not {brief(name)}.")
+        return Outcome(tuple(measured), tuple(_scalar(name, value) for name, value in measured.items()))
+
+
+def versions() -> dict[str, Any]:
+    neuron = prepare()
+    return {"aplysia_models": __version__, "neuron": neuron.version, "edited_mechanisms": list(neuron.edited)}
+
+
+def perform(packed: bytes, changes: Changes) -> Outcome:
+    """Never raises, so that an exception from an executor always means trouble with the executor."""
+    with _one_at_a_time:
+        try:
+            job = _unpacked(packed)
+        except Exception as error:
+            return Outcome(error=f"The worker could not start. {describe(error)}", retry=True)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("ignore")
+            for category in (AplysiaWarning, UserWarning, RuntimeWarning):
+                warnings.simplefilter("always", category)
+            try:
+                outcome = job.outcome(changes)
+            except (Exception, SystemExit) as error:
+                outcome = Outcome(error=describe(error), retry=isinstance(error, MemoryError | OSError))
+        return outcome._replace(warning=_one_line(" ".join(dict.fromkeys(str(each.message) for each in caught))))
+
+
+def describe(error: BaseException) -> str:
+    return _one_line(str(error) if isinstance(error, AplysiaError) else f"{type(error).__name__}: {error}")
+
+
+@functools.lru_cache(maxsize=1)
+def _unpacked(packed: bytes) -> Job:
+    job: Job = pickle.loads(packed)
+    if versions() != job.versions:
+        raise AplysiaError(f"It has {versions()}, but the sweep was started with {job.versions}.")
+    return job
+
+
+def _scalar(name: str, value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
+        return None
+    if not isinstance(value, int | float | str):
+        raise AplysiaError(f"The measure {name!r} should be one number, or text, not {brief(value)}.")
+    return value
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())[:_LONGEST_NOTE].encode(errors="replace").decode()

@@ -1,0 +1,54 @@
+"""What a sweep measures unless it is given a measure."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.results.measures import response_duration
+from aplysia_models.results.result import Result
+
+Array = NDArray[np.float64]
+
+
+def _largest_deflection(trace: Array) -> float:
+    deflection = trace - trace[0]
+    return float(deflection[np.abs(deflection).argmax()])
+
+
+# column: its label in a picture, the trace that it reads (or else the spike times), and how
+MEASURES: dict[str, tuple[str, str | None, Callable[[Array], Any]]] = {
+    "spikes": ("spikes", None, len),
+    "first_spike_ms": ("first spike (ms)", None, lambda train: min(train, default=None)),
+    "duration_ms": ("response duration (ms)", None, response_duration),
+    "peak_mv": ("peak deflection (mV)", "v", _largest_deflection),
+    "peak_gf": ("peak force (gf)", "force", np.max),
+}
+
+
+def columns(circuit: Circuit) -> list[str]:
+    return [f"{part}.{measure}" for part, measure in _applicable(circuit)]
+
+
+def traces_needed(circuit: Circuit) -> tuple[str, ...]:
+    return tuple(f"{part}.{trace}" for part, measure in _applicable(circuit) if (trace := MEASURES[measure][1]))
+
+
+def measured(result: Result) -> dict[str, Any]:
+    trains = {cell: times.to_numpy() for cell, times in result.spikes.groupby("cell")["time_ms"]}
+    values = {}
+    for part, measure in _applicable(result.circuit):
+        _, trace, take = MEASURES[measure]
+        data = result.traces[f"{part}.{trace}"].to_numpy() if trace else trains.get(part, np.empty(0))
+        values[f"{part}.{measure}"] = take(data)
+    return values
+
+
+def _applicable(circuit: Circuit) -> list[tuple[str, str]]:
+    reads = {name: None if cell.can_spike else "v" for name, cell in circuit.cells.items()}
+    reads |= dict.fromkeys(circuit.muscles, "force")
+    return [
+        (part, name) for part, source in reads.items() for name, (_, trace, _) in MEASURES.items() if trace == source
+    ]

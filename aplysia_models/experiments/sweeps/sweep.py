@@ -1,0 +1,220 @@
+"""A sweep, from its arguments to its table."""
+
+import contextlib
+import dataclasses
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.quantities import Count
+from aplysia_models.circuit.run import Run
+from aplysia_models.circuit.serial import to_data
+from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.errors import AplysiaError, AplysiaWarning, brief
+from aplysia_models.experiments.progress import counting
+from aplysia_models.experiments.recipe import Recipe, Source, checked_mapping, recipe_for
+from aplysia_models.experiments.sweeps import folder as folders
+from aplysia_models.experiments.sweeps import scheduling, standard
+from aplysia_models.experiments.sweeps.fingerprint import file_digest, fingerprint
+from aplysia_models.experiments.sweeps.grid import Grid, grid_of, rehearse
+from aplysia_models.experiments.sweeps.job import NOTES, Job, Measure, Outcome, versions
+from aplysia_models.experiments.workers import job_count
+from aplysia_models.results import files
+
+
+def sweep(
+    source: Source,
+    vary: Mapping[str, Any],
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    stimuli: Iterable[Stimulus] | None = None,
+    duration: float | None = None,
+    measure: Measure | None = None,
+    record: Iterable[str] | None = None,
+    sample: float | None = None,
+    dt: float | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Simulates every combination of the varied values, and returns a table with a row for each run.
+
+    source: a model or its name, a SNNAP model or its path, a result or a saved run's path. With `stimuli` and
+        `duration`, also a circuit, or a function that builds one.
+    vary: values by name. A name is a parameter ("SN*->MN.g"), an option of the builder ("build.depression"),
+        "without" or "run.seed". Values are a list, a scipy.stats distribution, or text such as "0.1:0.3:0.05",
+        "linspace(0.1,0.3,9)" or "uniform(0.1,0.3)".
+    fixed: one value by name, for all runs.
+    measure: a function of a Result that returns a number or a dict of them; or a dict of such functions. By default,
+        each cell's spike count, first spike and response duration.
+    record, sample, dt: as for `simulate`.
+    samples: how many values to draw from the distributions.
+    seed: for those draws, and for the noise of every run. By default the source's own, or 0.
+    out: a folder for sweep.csv and its picture. The same call resumes there after an interruption.
+    jobs: local worker processes; by default one for each core.
+    executor: any concurrent.futures.Executor, in place of local workers. It is left running.
+    """
+    recipe = recipe_for(source, stimuli, duration).with_recording(record, sample, dt)
+    recipe = recipe.with_fixed(checked_mapping("fixed", {} if fixed is None else fixed, '{"MN.leak.g": 0.04}').items())
+    planned = plan(recipe, checked_mapping("vary", vary, '{"SN*->MN.g": [0.1, 0.2]}'), samples, seed, measure)
+    table = planned.carry_out(None if out is None else files.as_path(out, "folder"), jobs, executor, progress)
+    for note in notes_on(table):
+        warnings.warn(note, AplysiaWarning, stacklevel=2)
+    return table
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    """A sweep that has been checked."""
+
+    job: Job
+    grid: Grid
+    example: Run
+    units: dict[str, str]
+
+    def carry_out(
+        self, out: Path | None, jobs: int | None, executor: Executor | None, progress: bool, drawn: Sequence[str] = ()
+    ) -> pd.DataFrame:
+        """`drawn` names the measures in the folder's picture."""
+        if executor is not None and not isinstance(executor, Executor):
+            hint = " Give client.get_executor()." if hasattr(executor, "get_executor") else ""
+            raise AplysiaError(f"executor should be a concurrent.futures.Executor, not {brief(executor)}.{hint}")
+        workers, packed, size = job_count(jobs), self.job.packed(), self.grid.size
+        outcomes: dict[int, Outcome] = {}
+        headings: dict[tuple[str, ...], tuple[str, ...]] = {}
+
+        def hold(run: int, outcome: Outcome) -> None:
+            # Rows share one copy of their names.
+            outcomes[run] = outcome._replace(names=headings.setdefault(outcome.names, outcome.names))
+
+        with contextlib.nullcontext() if out is None else folders.opened(out, self._description()) as folder:
+            for run, outcome in folder.finished(size) if folder else ():
+                hold(run, outcome)
+            left = [run for run in range(size) if run not in outcomes]
+            with counting("runs", len(outcomes), size) if progress else contextlib.nullcontext(lambda: None) as advance:
+
+                def keep(run: int, outcome: Outcome) -> None:
+                    if folder:
+                        folder.record(run, outcome)
+                    hold(run, outcome)
+                    advance()
+
+                if left and executor is not None:
+                    scheduling.run_on(executor, packed, self.grid, left, workers, keep)
+                elif left:
+                    scheduling.run_locally(packed, self.grid, left, workers, keep)
+            table = self._table([outcomes[run] for run in range(size)])
+            table.attrs["resumed"] = size - len(left)
+            if folder:
+                folder.write({folders.TABLE: partial(files.write_csv, table), **_picture(table, drawn)})
+        return table
+
+    def check_drawn(self, drawn: Sequence[str]) -> None:
+        """Refuses a misspelt standard measure before the runs. Options may bring more cells, and then it must wait."""
+        if drawn and all(axis.target.kind != "option" for axis in self.grid.axes):
+            from aplysia_models.experiments.sweeps.plots import selected  # matplotlib is slow to import
+
+            selected(standard.columns(self.example.circuit), drawn)
+
+    def _table(self, outcomes: list[Outcome]) -> pd.DataFrame:
+        size = len(outcomes)
+        columns: dict[str, list[Any]] = {a.name: [a.label_at(run) for run in range(size)] for a in self.grid.axes}
+        # The fullest rows set the order, so that a lesioned cell's columns keep their place.
+        for names in sorted(dict.fromkeys(outcome.names for outcome in outcomes), key=len, reverse=True):
+            columns |= {name: [None] * size for name in names if name not in columns}
+        for run, outcome in enumerate(outcomes):
+            for name, value in zip(outcome.names, outcome.values, strict=True):
+                columns[name][run] = value
+        columns |= {note: [getattr(outcome, note) for outcome in outcomes] for note in NOTES}
+        table = pd.DataFrame({name: _column(values) for name, values in columns.items()})
+        table.attrs = {
+            "varied": [axis.name for axis in self.grid.axes],
+            "random": [axis.name for axis in self.grid.axes if axis.random],
+            "units": self.units,
+            "title": self.example.circuit.name,
+        }
+        return table
+
+    def _description(self) -> dict[str, Any]:
+        """All that decides the table. A folder is resumed only if this is unchanged."""
+        recipe, run, measure = self.job.recipe, self.example, self.job.measure
+        options = [value for target, value in recipe.fixed if target.kind == "option"]
+        options += [value for axis in self.grid.axes if axis.target.kind == "option" for value in axis.values]
+        ours = isinstance(recipe.origin, Circuit) or getattr(recipe.origin, "__module__", "").startswith(
+            "aplysia_models."
+        )
+        return {
+            "versions": self.job.versions,
+            "varied": [{"name": axis.name, "random": axis.random, "values": axis.values} for axis in self.grid.axes],
+            "fixed": [[*target, _as_json(value)] for target, value in recipe.fixed],
+            "option_files": {os.fspath(value): digest for value in options if (digest := file_digest(value))},
+            "builder": None if ours else fingerprint(recipe.origin),
+            "measure": None if measure is None else fingerprint(measure),
+            "settings": {name: getattr(run, name) for name in ("duration", "record", "sample", "dt")},
+            "seed": run.seed,
+            "stimuli": to_data(run.stimuli),
+            "circuit": to_data(run.circuit),
+        }
+
+
+def plan(
+    recipe: Recipe, vary: Mapping[str, Any], samples: int | None, seed: int | None, measure: Measure | None = None
+) -> Plan:
+    functions = measure.values() if isinstance(measure, Mapping) else [measure]
+    if measure is not None and not (functions and all(map(callable, functions))):
+        raise AplysiaError(f"measure should be a function of a Result, or a dict of them, not {brief(measure)}.")
+    if measure is None and recipe.record is not None:
+        raise AplysiaError("A sweep keeps no traces, so record is of use only with a measure of your own.")
+    # Left to itself each run would draw a seed, and no two sweeps would agree.
+    seed = (recipe.seed or 0) if seed is None else checked("seed", seed, Count)
+    recipe = dataclasses.replace(recipe, seed=seed, record=() if measure is None else recipe.record)
+    grid = grid_of(recipe, vary, samples, seed)
+    example, units = rehearse(recipe, grid)
+    return Plan(Job(recipe, measure, tuple(vary), versions()), grid, example, units)
+
+
+def notes_on(table: pd.DataFrame) -> list[str]:
+    notes = []
+    for column, what in (("error", "failed"), ("warning", "gave a warning")):
+        if len(texts := table[column][table[column] != ""]):
+            notes.append(
+                f"{len(texts)} of {len(table)} runs {what}; see the column {column}. The first: {texts.iloc[0]}"
+            )
+    return notes
+
+
+def _picture(table: pd.DataFrame, drawn: Sequence[str]) -> dict[str, files.Writer]:
+    from aplysia_models import style  # matplotlib is slow to import
+    from aplysia_models.experiments.sweeps.plots import can_plot, plot_sweep
+
+    if not can_plot(table):
+        return {}
+    try:
+        figure = plot_sweep(table, *drawn)
+    except AplysiaError as error:  # the table matters more than its picture
+        warnings.warn(f"No picture was drawn. {error}", AplysiaWarning, stacklevel=4)
+        return {}
+    return {folders.PICTURE: partial(style.save_png, figure)}
+
+
+def _column(values: list[Any]) -> "pd.Series[Any]":
+    """Counts stay whole numbers, even with gaps."""
+    kinds = {type(value) for value in values}
+    if kinds == {int, type(None)} and all(abs(value or 0) < 2**63 for value in values):
+        return pd.Series(values, dtype="Int64")
+    return pd.Series(values, dtype=float if kinds == {type(None)} else None)
+
+
+def _as_json(value: object) -> object:
+    return value if value is None or isinstance(value, str | int | float) else fingerprint(value)

@@ -1,0 +1,129 @@
+"""The values that one name takes: a list, a range or a distribution, in Python or as text."""
+
+import itertools
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Set as AbstractSet
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from aplysia_models.errors import AplysiaError, brief, unknown_name
+
+MAX_RUNS = 1_000_000
+
+Draw = Callable[[np.random.Generator, int], Any]  # so many random values
+
+_NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*"
+_RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
+_FUNCTION = re.compile(r"\s*([a-z]+)\((.*)\)\s*")
+_ARGUMENTS = {
+    "linspace": "FIRST,LAST,COUNT",
+    "geomspace": "FIRST,LAST,COUNT",
+    "uniform": "LOW,HIGH",
+    "loguniform": "LOW,HIGH",
+    "normal": "MEAN,SD",
+}
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+def values_of(given: object) -> list[Any] | Draw:
+    """Text is read as on the command line. Anything with `rvs` is taken for a distribution of scipy.stats."""
+    if isinstance(given, str):
+        return _parsed(given)
+    if sampler := getattr(given, "rvs", None):
+        return lambda generator, count: sampler(size=count, random_state=generator)
+    if not isinstance(given, Iterable) or isinstance(given, Mapping | AbstractSet | bytes):
+        raise AplysiaError(f"give a list of values, a range or a distribution, not {brief(given)}.")
+    values = list(itertools.islice(given, MAX_RUNS + 1))
+    _check_count(len(values))
+    return [plain(value) for value in values]
+
+
+def scalar(text: str) -> Any:
+    """A whole number, a number, true, false or none; anything else stays text."""
+    text = text.strip()
+    if re.fullmatch(r"[+-]?\d{1,100}", text):
+        return int(text)
+    number = re.fullmatch(f"{_NUMBER}|[+-]?(nan|inf|infinity)", text.lower())
+    return float(text) if number else _WORDS.get(text.lower(), text)
+
+
+def plain(value: object) -> Any:
+    """A value that a table and a JSON file can both hold."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, list | tuple):
+        return tuple(plain(each) for each in value)
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    raise AplysiaError(f"a value should be a finite number, text, a path, True, False or None, not {brief(value)}.")
+
+
+def listed(text: str) -> list[str]:
+    items = [item.strip() for item in text.split(",")]
+    if not all(items):
+        raise AplysiaError(f"{brief(text)} has an empty value.")
+    return items
+
+
+def _parsed(text: str) -> list[Any] | Draw:
+    if found := _RANGE.fullmatch(text):
+        return _stepped(*(Decimal(number or 1) for number in found.groups()))
+    if found := _FUNCTION.fullmatch(text):
+        return _called(found[1], [scalar(argument) for argument in found[2].split(",")])
+    return [plain(scalar(item)) for item in listed(text)]
+
+
+def _stepped(first: Decimal, last: Decimal, step: Decimal) -> list[Any]:
+    """In decimal arithmetic, so that 0.1:0.3:0.1 ends at exactly 0.3."""
+    if step == 0 or (last - first) / step < 0:
+        raise AplysiaError(f"steps of {step} do not lead from {first} to {last}. Write FIRST:LAST:STEP.")
+    count = int((last - first) / step) + 1
+    if count == 1 and first != last:
+        raise AplysiaError(
+            f"a step of {step} leaps past {last}. Write FIRST:LAST:STEP, or linspace(FIRST,LAST,COUNT) for a count."
+        )
+    _check_count(count)
+    return _whole_if_possible([float(first + index * step) for index in range(count)])
+
+
+def _called(name: str, arguments: list[Any]) -> list[Any] | Draw:
+    if name not in _ARGUMENTS:
+        raise unknown_name("range or distribution", name, _ARGUMENTS)
+    usage = f"write {name}({_ARGUMENTS[name]})"
+    numbers = all(type(each) in (int, float) and abs(each) < 1e300 for each in arguments)
+    if not numbers or len(arguments) != _ARGUMENTS[name].count(",") + 1:
+        raise AplysiaError(f"{usage}, with numbers.")
+    a, b = map(float, arguments[:2])
+    if name in ("geomspace", "loguniform") and min(a, b) <= 0:
+        raise AplysiaError(f"{usage}, with both ends above 0.")
+    if name in ("linspace", "geomspace"):
+        if not isinstance(count := arguments[2], int) or count < 1:
+            raise AplysiaError(f"{usage}, with a whole COUNT of 1 or more.")
+        _check_count(count)
+        return _whole_if_possible([float(f"{value:.13g}") for value in getattr(np, name)(a, b, count)])
+    if name == "normal":
+        if b <= 0:
+            raise AplysiaError(f"{usage}, with SD above 0.")
+        return lambda generator, count: generator.normal(a, b, count)
+    if a >= b:
+        raise AplysiaError(f"{usage}, with LOW below HIGH.")
+    if name == "uniform":
+        return lambda generator, count: generator.uniform(a, b, count)
+    return lambda generator, count: np.exp(generator.uniform(math.log(a), math.log(b), count))
+
+
+def _whole_if_possible(values: list[float]) -> list[Any]:
+    """Seeds and counts must be whole numbers."""
+    whole = all(value.is_integer() and abs(value) < 2**53 for value in values)
+    return [int(value) if whole else plain(value) for value in values]
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= MAX_RUNS:
+        raise AplysiaError(f"give from 1 to {MAX_RUNS:,} values.")
