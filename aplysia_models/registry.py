@@ -10,6 +10,7 @@ MODELS = {
     "baxter2007": ("papers.baxter2007", "Tail withdrawal with depression and potentiation (Baxter & Byrne 2007)"),
     "boyle2005": ("papers.boyle2005", "Habituation, sensitization and conditioning at one synapse (Boyle 2005)"),
     "lieb1997": ("papers.lieb1997", "Siphon withdrawal: what each interneuron does (Lieb & Frost 1997)"),
+    "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
 }
 
 

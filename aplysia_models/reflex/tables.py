@@ -1,0 +1,90 @@
+"""The simulations behind each figure."""
+
+import pandas as pd
+
+from aplysia_models.papers.boyle2005.protocols import percent_of_first
+from aplysia_models.papers.boyle2005.trials import Protocol, Tap
+from aplysia_models.papers.lieb1997.parameters import SETTLING
+from aplysia_models.papers.paper import Tables, stacked, traces_from
+from aplysia_models.reflex.circuit import Sites, build
+from aplysia_models.reflex.protocols import outcome, respond
+
+SHOCK = 0.5
+PLACES = (0, 0.125, 0.25, 0.375, 0.5, 0.75, 1)
+SITES: tuple[Sites, ...] = ("motor", "interneurons", "both")
+RELATIVE = {"peak_force_gf": "force_percent", "withdrawal_ms": "duration_percent", "tonic_duration_ms": "tonic_percent"}
+
+_FIRST = Protocol().pretest(after=SETTLING)
+_HABITUATED = Protocol().tap_only(10, after=SETTLING)
+
+
+def learning() -> Tables:
+    """The shock comes 5 s after the last training touch; each test is at the same time with and without it."""
+    protocols = {
+        "recovery": _HABITUATED.posttest(3, after=40_000),
+        "dishabituation": _HABITUATED.shock_only(strength=SHOCK, after=5000).posttest(3, after=35_000),
+        "sensitization": _FIRST.shock_only(strength=SHOCK, after=275_000).posttest(3, after=35_000),
+    }
+    results = {name: respond(protocol, build()) for name, protocol in protocols.items()}
+    examples = {"first": ("recovery", 0), "habituated": ("recovery", 9), "sensitized": ("sensitization", 2)}
+    forces = {
+        label: traces_from(results[name], protocols[name].trials[trial].time, 2000).loc[:16_000]
+        for label, (name, trial) in examples.items()
+    }
+    trials = {name: _relative(outcome(protocol, results[name])) for name, protocol in protocols.items()}
+    return {"trials": stacked(trials), "force": stacked(forces)}
+
+
+def places() -> Tables:
+    """A run for each place, so that one test cannot affect the next."""
+    before = {
+        "habituation": Protocol().tap_only(6, after=SETTLING),
+        "sensitization": _FIRST.shock_only(strength=SHOCK, after=5000),
+    }
+    rows = []
+    for name, training in before.items():
+        for place in PLACES:
+            # Past 120 s, the test of a sensitized reflex does not itself habituate.
+            protocol = training.posttest(after=30_000 if name == "habituation" else 120_000, tap=Tap(place=place))
+            rows.append({"condition": name, "test_place": place, **_last_response(protocol, "both")})
+    return {"tests": pd.DataFrame(rows).set_index(["condition", "test_place"])}
+
+
+def conditioning_protocol() -> Protocol:
+    """Each shock comes 0.5 s after a touch at place 0, and 90 s from any touch at place 1."""
+    paired, unpaired = Tap(place=0), Tap(place=1)
+    protocol = Protocol().pretest(after=SETTLING, tap=paired).pretest(after=90_000, tap=unpaired)
+    for _ in range(3):
+        protocol = protocol.paired(strength=SHOCK, after=90_000, tap=paired).tap_only(after=90_000, tap=unpaired)
+    for _ in range(4):
+        protocol = protocol.posttest(after=190_000, tap=unpaired).posttest(after=90_000, tap=paired)
+    return protocol
+
+
+def conditioning() -> Tables:
+    protocol = conditioning_protocol()
+    table = outcome(protocol, respond(protocol, build()))
+    by_place = {name: _relative(table[table["place"] == place]) for name, place in (("paired", 0), ("unpaired", 1))}
+    return {"trials": stacked(by_place)}
+
+
+def sites() -> Tables:
+    protocols = {
+        "habituated": _HABITUATED,
+        "sensitized": _FIRST.shock_only(strength=1, after=90_000).posttest(after=35_000),
+    }
+    rows = [
+        {"sites": where, "state": state, **_last_response(protocol, where)}
+        for where in SITES
+        for state, protocol in protocols.items()
+    ]
+    return {"responses": pd.DataFrame(rows).set_index(["sites", "state"])}
+
+
+def _relative(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{percent: percent_of_first(table[column]) for column, percent in RELATIVE.items()})
+
+
+def _last_response(protocol: Protocol, where: Sites) -> dict[str, float]:
+    last = _relative(outcome(protocol, respond(protocol, build(sites=where)))).iloc[-1]
+    return {column: last[column] for column in (*RELATIVE, *RELATIVE.values())}
