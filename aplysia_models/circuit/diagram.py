@@ -43,7 +43,7 @@ def draw_wiring(cells: Sequence[str], synapses: Iterable[Synapse], muscles: Coll
     for name, (x, y) in places.items():
         box = {"boxstyle": "round,pad=0.4" if name in cells else "square,pad=0.4", "fc": "#F3F3F3", "ec": style.BLACK}
         boxes[name] = axes.text(x, y, name, ha="center", va="center", fontsize=font, bbox=box).get_bbox_patch()
-    crowded = len(edges) > 80
+    crowded = len(edges) > 150
     for source, target, kind in edges:
         (x0, y0), (x1, y1) = places[source], places[target]
         within_column = x0 == x1

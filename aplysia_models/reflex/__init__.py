@@ -16,7 +16,19 @@ from aplysia_models.reflex.protocols import (
     touch,
 )
 
-__all__ = ["Protocol", "Tap", "Tetanus", "build", "cells_at", "outcome", "run", "standard_stimulus", "stimuli", "touch"]
+__all__ = [
+    "Protocol",
+    "Tap",
+    "Tetanus",
+    "build",
+    "cells_at",
+    "duration_of",
+    "outcome",
+    "run",
+    "standard_stimulus",
+    "stimuli",
+    "touch",
+]
 
 PAPER = Paper(
     name="reflex",

@@ -1,4 +1,4 @@
-"""What we expect of the reflex. The ranges are ours: an effect counts from 10%, since single touches vary by about 5%."""
+"""What we expect of the reflex. An effect counts from 10%, since single touches vary by about 5%."""
 
 from collections.abc import Callable
 from math import inf

@@ -106,7 +106,8 @@ FIGURES = (
     Figure(
         "conditioning",
         "Differential conditioning",
-        "Three half-strength shocks, each 0.5 s after a touch at one end of the siphon and 90 s from a touch at the other.",
+        "Three half-strength shocks, each 0.5 s after a touch at one end of the siphon and 90 s from a touch at "
+        "the other.",
         tables.conditioning,
         draw_conditioning,
     ),
