@@ -23,6 +23,7 @@ DEFINE NEAR 3
 
 CONSTANT {
     margin = 0.01 (mV)
+    tau_follower = 10 (ms)
 }
 
 PARAMETER {
@@ -40,10 +41,14 @@ ASSIGNED {
 
 STATE {
     level (mV)
+    : Affects nothing but the solver's steps. v can creep up to level at a few mV a second, so that the usual
+    : error in v would move a spike by a millisecond; following v closely makes the solver resolve it finely.
+    follower (mV) <0.1>
 }
 
 INITIAL {
     level = steady
+    follower = v
     ready = t
     waiting = 1
     net_send(0, LOOK)
@@ -55,6 +60,7 @@ BREAKPOINT {
 
 DERIVATIVE decay {
     level' = (steady - level) / tau
+    follower' = (v - follower) / tau_follower
 }
 
 NET_RECEIVE(weight) {
