@@ -5,7 +5,15 @@ import matplotlib.figure
 from aplysia_models import style
 from aplysia_models.papers.lieb1997 import parameters as p
 from aplysia_models.papers.lieb1997 import tables
-from aplysia_models.papers.lieb1997.drawing import CELL_COLOURS, TIME, firing_cell, part_of, spikes_of, trace
+from aplysia_models.papers.lieb1997.drawing import (
+    CELL_COLOURS,
+    TIME,
+    firing_cell,
+    part_of,
+    rate_trace,
+    spikes_of,
+    trace,
+)
 from aplysia_models.papers.paper import Tables
 from aplysia_models.results.measures import instantaneous_rate
 
@@ -22,7 +30,7 @@ def draw_table1(data: Tables) -> Drawing:
         ours = data["passive"].loc[cell]
         title = f"{cell}: {ours['rest_mv']:.1f} mV, {ours['resistance_mohm']:.1f} MΩ\npaper: {rest} mV, {resistance} MΩ"
         axes.set(title=title, xlabel="Time from pulse (s)", ylabel=f"{cell} (mV)")
-    trace(row[3], data["lfs"], "rate_hz", marker="o", color=CELL_COLOURS["LFS"])
+    rate_trace(row[3], data["lfs"], color=CELL_COLOURS["LFS"])
     row[3].set(title="LFS, unstimulated\npaper: active at rest", xlabel="Time (s)", ylabel="Rate (Hz)", ylim=(0, None))
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center")
     return figure
@@ -42,7 +50,7 @@ def draw_excitability(cell: str, data: Tables) -> Drawing:
     for voltage, rate, (letter, name, length, current) in zip(voltages, rates, pulses, strict=True):
         firing_cell(voltage, data, name, cell)
         times = spikes_of(data, name, cell)
-        trace(rate, instantaneous_rate(times[times >= 0]).to_frame(), "rate_hz", marker=".", color=colour)
+        rate_trace(rate, instantaneous_rate(times[times >= 0]).to_frame(), color=colour)
         span = (-0.05 * length / 1000, 1.06 * length / 1000)
         voltage.set(title=f"{letter}  {current:g} nA for {length / 1000:g} s", xlim=span)
         rate.set(xlabel="Time from pulse (s)", ylabel="Rate (Hz)", xlim=span, ylim=(0, None))
@@ -88,7 +96,7 @@ def draw_fig9(data: Tables) -> Drawing:
     for letter, (driven, motor, rate), cell in zip("AB", zip(*grid, strict=True), ("L29", "L34"), strict=True):
         firing_cell(driven, data, cell, cell)
         firing_cell(motor, data, cell, "LFS")
-        trace(rate, instantaneous_rate(spikes_of(data, cell, "LFS")).to_frame(), "rate_hz", marker=".")
+        rate_trace(rate, instantaneous_rate(spikes_of(data, cell, "LFS")).to_frame())
         counts = data["counts"].loc[cell]
         extra = f"{counts['extra_lfs_spikes']:.1f} extra in LFS"
         driven.set_title(f"{letter}  {counts['driven_spikes']:.0f} spikes in one {cell} give {extra}")
@@ -105,7 +113,7 @@ def draw_fig17(data: Tables) -> Drawing:
     firing, synapse = (part_of(data["traces"], name) for name in ("threshold", "synapse"))
     trace(cell, firing, "L34.threshold", color=style.BLACK, linestyle="--", label="threshold (resets to 200 mV)")
     trace(cell, firing, "L34.v", color=CELL_COLOURS["L34"], linewidth=1.3, label="membrane potential")
-    cell.set(title="A  L34, 1 nA for 0.3 s", xlabel=TIME, ylabel="Potential (mV)", ylim=(-55, 0))
+    cell.set(title="A  L34, 1 nA for 0.3 s", xlabel=TIME, ylabel="Potential (mV)", ylim=(-60, 0))
     trace(conductance, synapse, "L34->LFS:fast1.g", color=style.GREEN)
     trace(psp, synapse, "LFS.v")
     conductance.set(title="B  One spike in L34, with LFS kept from firing", ylabel="First component (µS)")

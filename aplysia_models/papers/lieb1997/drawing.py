@@ -40,6 +40,11 @@ def trace(axes: Axes, table: pd.DataFrame, column: str, **look: Any) -> None:
     axes.plot(table.index / 1000, table[column], **{"linewidth": 0.9, **look})
 
 
+def rate_trace(axes: Axes, rates: pd.DataFrame, **look: Any) -> None:
+    """Each rate is held across its interval: a sloping line would show firing where there is a pause."""
+    trace(axes, rates, "rate_hz", **{"marker": ".", "drawstyle": "steps-pre", **look})
+
+
 def firing_cell(axes: Axes, data: Tables, condition: str, cell: str) -> None:
     """The cell's voltage, with a stroke for each spike."""
     voltage = part_of(data["traces"], condition)[f"{cell}.v"]

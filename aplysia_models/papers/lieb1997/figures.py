@@ -17,6 +17,7 @@ from aplysia_models.papers.lieb1997.drawing import (
     against_intensity,
     firing_cell,
     part_of,
+    rate_trace,
     spikes_of,
     trace,
 )
@@ -53,7 +54,7 @@ def draw_fig12(data: Tables) -> Drawing:
     sensory.set(title="A  Input (our stand-in)", xlabel=TIME)
     for axes in (burst, whole):
         for scale, marker in zip(p.INTENSITIES, "osD^v", strict=True):
-            trace(axes, part_of(data["rates"], scale), "rate_hz", marker=marker, markersize=2.5, label=f"{scale:g}×")
+            rate_trace(axes, part_of(data["rates"], scale), marker=marker, markersize=2.5, label=f"{scale:g}×")
         axes.set(xlabel=TIME, ylabel="LFS rate (Hz)", ylim=(0, 56))
     burst.axhline(40, color=style.BLACK, linestyle="--", linewidth=0.7, label="paper: 40 Hz at 1×")
     burst.set(title="B  The first second", xlim=(0, 1))
@@ -72,7 +73,7 @@ def draw_fig13(data: Tables) -> Drawing:
         axes.remove()
     rate = top[0]
     rate.set_subplotspec(rate.get_gridspec()[0, :])  # type: ignore[index]
-    trace(rate, data["rates"], "rate_hz", marker=".")
+    rate_trace(rate, data["rates"])
     control = {column: cell_of(data["output"], ("control", 1), column) for column in MEASURES}
     for column, colour in (("phasic_peak_hz", style.VERMILION), ("tonic_peak_hz", style.GREEN)):
         rate.axhline(control[column], color=colour, linestyle="--", label=f"{MEASURES[column]}: {control[column]:.1f}")
