@@ -1,0 +1,192 @@
+import numpy as np
+import pytest
+import support
+from pytest import approx
+from scipy.integrate import solve_ivp
+
+import aplysia_models as am
+from aplysia_models import lieb1997
+from aplysia_models.circuit import Depression
+from aplysia_models.circuit.run import Run
+from aplysia_models.papers.lieb1997 import parameters, protocols
+from aplysia_models.papers.lieb1997.circuit import circuit_for
+
+ONSET = parameters.SETTLING
+
+
+def test_the_circuit_at_rest():
+    measured = {name: found.measured for name, found in support.findings("lieb1997").items()}
+    names = ("l29_rest", "l29_resistance", "l30_rest", "l30_resistance", "lfs_active")
+    assert [measured[f"table1.{name}"] for name in names] == approx([-56.91, 14.72, -48.43, 50.02, 0.86], abs=0.006)
+
+
+# From a separate program with a 0.1 ms step: phasic peak (Hz), tonic peak (Hz) and tonic duration (s) at 0.25, 1 and 4.
+@pytest.mark.parametrize(
+    ("removed", "expected"),
+    [
+        ((), [(20.8, 1.0, 3.3), (40.0, 5.4, 22.7), (52.9, 12.9, 29.8)]),
+        (("LE*->LFS",), [(1.4, 1.3, 3.4), (26.2, 6.5, 22.2), (29.6, 14.3, 29.7)]),
+        (("L29->*", "L30->*", "L34->*"), [(19.9, 0.9, 0.2), (37.3, 0.9, 0.3), (52.1, 0.9, 0.4)]),
+        (("L30->*",), [(26.8, 2.2, 12.8), (41.8, 9.1, 26.8), (52.9, 17.0, 32.5)]),
+    ],
+)
+def test_the_reference_responses(removed, expected):
+    for scale, (phasic, tonic, duration) in zip((0.25, 1, 4), expected, strict=True):
+        result = protocols.respond(lieb1997.build(sensory_scale=scale).without(*removed))
+        output, motor = protocols.output_of(result), result.spike_times("LFS")
+        # Without a burst, the interval that spans the onset is the fastest, and depends on the phase of LFS.
+        assert lieb1997.phasic_response(motor[motor > ONSET], ONSET).peak_rate == approx(phasic, abs=0.3)
+        assert output["tonic_peak_hz"] == approx(tonic, rel=0.02, abs=0.05)
+        assert output["tonic_duration_s"] == approx(duration, rel=0.02, abs=0.05)
+
+
+def solve_with_scipy(sensory_times, duration, scale=1):
+    """Eqs 1-13 as differential equations. The eight sensory axons are alike, so one carries all their spikes."""
+    p, cells = parameters, list(parameters.CELLS)
+    resistance, capacitance, rest, steady, reset, tau = np.array(list(p.CELLS.values())).T
+    rows = [(c, c, 1, row) for c in cells for row in p.UNDERSHOOTS[c]]
+    rows += [("LE", c, scale, row) for c in cells for row in p.SENSORY_SYNAPSES[c].values()]
+    count = {"L29": 5, "L30": 3, "L34": 2}
+    rows += [(a, b, count[a], row) for (a, b), parts in p.INTERNEURON_SYNAPSES.items() for row in parts.values()]
+    pre, post = np.array([row[0] for row in rows]), np.array([cells.index(row[1]) for row in rows])
+    w, e, tau_open, tau_close = np.array([row[3] for row in rows]).T
+    w = w * [row[2] for row in rows] / (1 + 4 * np.exp(-3.15 * tau_open / tau_close))
+    on = np.array([cells.index(c) for c in cells for _ in p.SHUNTS[c]])
+    g, e_shunt, b, c = np.array([row for cell in cells for row in p.SHUNTS[cell]]).T
+    active, opened, m = slice(4, 4 + len(w)), slice(4 + len(w), 4 + 2 * len(w)), slice(4 + 2 * len(w), None)
+
+    def derivatives(t, y):
+        v = y[:4]
+        current = (v - rest) / resistance + [(v[0] - v[1]) / 203, (v[1] - v[0]) / 357, 0, 0]
+        current += np.bincount(post, w * y[opened] * (v[post] - e)) + np.bincount(on, g * y[m] * (v[on] - e_shunt))
+        opening = y[active] / tau_open
+        shunting = (1 / (1 + np.exp((v[on] + b) / c)) - y[m]) / 10
+        return np.concatenate([-current / capacitance, -opening, opening - y[opened] / tau_close, shunting])
+
+    def crossing(i):
+        def event(t, y):
+            return y[i] - steady[i] - (reset[i] - steady[i]) * np.exp((last[i] - t) / tau[i])
+
+        event.terminal, event.direction = True, 1
+        return event
+
+    t, y = 0.0, np.concatenate([rest, np.zeros(2 * len(w)), 1 / (1 + np.exp((rest[on] + b) / c))])
+    last, spikes, inputs = np.full(4, -np.inf), {cell: [] for cell in cells}, [*sensory_times, duration]
+    events, fired = [crossing(i) for i in range(4)], np.flatnonzero(rest > steady)
+    while t < duration:
+        for i in fired:
+            spikes[cells[i]].append(t)
+            last[i] = t
+            y[active] += pre == cells[i]
+        if t == inputs[0]:
+            y[active] += pre == "LE"
+            del inputs[0]
+        solution = solve_ivp(derivatives, (t, inputs[0]), y, events=events, rtol=1e-8, atol=1e-8)
+        t, y = solution.t[-1], solution.y[:, -1].copy()
+        fired = [i for i in range(4) if len(solution.t_events[i])]
+    return spikes
+
+
+@pytest.mark.parametrize("scale", [1, 4])
+def test_agrees_with_an_independent_solution_of_the_equations(scale):
+    expected = solve_with_scipy(3000 + protocols.sensory_train(), 12_000, scale)
+    result = am.simulate(lieb1997.build(sensory_scale=scale), lieb1997.standard_stimulus(onset=3000), 12_000)
+    assert min(map(len, expected.values())) >= 9
+    for cell, times in expected.items():
+        support.assert_accurate(result.spike_times(cell), times, onset=3000)
+
+
+@pytest.mark.parametrize("options", [{"sensory_scale": 0.25}, {}, {"sensory_scale": 4}, {"expanded": True}])
+def test_the_defaults_are_converged(options):
+    run = Run(lieb1997.build(**options), lieb1997.standard_stimulus(), protocols.TRIAL, record=[])
+    support.assert_converged(run, ONSET)
+
+
+def test_a_fixed_step_agrees_with_the_defaults():
+    circuit, stimuli = lieb1997.build(), lieb1997.standard_stimulus(onset=500)
+    default, fixed = (am.simulate(circuit, stimuli, 3000, dt=dt, record=[]) for dt in (None, 0.01))
+    for cell in circuit.cells:
+        support.assert_accurate(fixed.spike_times(cell), default.spike_times(cell), onset=500)
+
+
+def test_five_cells_firing_together_equal_one_at_five_times_the_weight():
+    """Without the coupling, of which the expanded circuit has more."""
+    lumped, expanded = (
+        am.simulate(lieb1997.build(expanded=many).without("*<->*"), lieb1997.standard_stimulus(onset=500), 8000)
+        for many in (False, True)
+    )
+    names = [name for name in expanded.circuit.cells if not name.startswith("LE")]
+    assert [name[:3] for name in names] == 5 * ["L29"] + 3 * ["L30"] + 2 * ["L34"] + ["LFS"]
+    for name in names:
+        assert len(expanded.spike_times(name)) >= 9
+        support.assert_accurate(expanded.spike_times(name), lumped.spike_times(name[:3]), onset=500)
+
+
+@pytest.mark.parametrize("cell", parameters.CELLS)
+@pytest.mark.parametrize(("rate", "dt"), [(2, None), (10, None), (40, None), (40, 0.05)])
+def test_spikes_fires_each_cell_once_per_time(cell, rate, dt):
+    times = 500 + np.arange(20) * 1000 / rate
+    fired = am.simulate(lieb1997.build(), [am.Spikes(cell, times)], times[-1] + 400, dt=dt).spike_times(cell)
+    assert fired[fired >= 500] == approx(times + 0.6, abs=0.6)
+
+
+def test_the_standard_stimulus_fits_the_papers_description():
+    trains = lieb1997.standard_stimulus(onset=0)
+    assert {train.cell: len(train.times) for train in trains} == {f"LE{number}": 4 for number in range(1, 9)}
+    times = np.concatenate([train.times for train in trains])
+    assert np.bincount((times // 25).astype(int)).argmax() == 1
+    assert (times.min(), times.max()) == (0, 230)
+    assert [len(protocols.sensory_train(scale)) for scale in parameters.INTENSITIES] == [8, 16, 32, 64, 128]
+
+
+def test_labels_pick_out_the_slow_components():
+    circuit = lieb1997.build()
+    assert set(circuit.synapses) - set(circuit.without("*->LFS:slow*").synapses) == {"L29->LFS:slow", "L34->LFS:slow"}
+    left = circuit.without("*->LFS:fast*").synapses
+    assert {name for name, synapse in left.items() if synapse.post == "LFS"} == {"L29->LFS:slow", "L34->LFS:slow"}
+
+
+def test_removing_a_cells_outputs_leaves_its_undershoots_and_coupling():
+    lesioned = lieb1997.build().without("L30->*")
+    assert lesioned.cells == lieb1997.build().cells
+    assert "L29<->L30" in lesioned.synapses
+
+
+def test_more_sensory_neurons_change_nothing_until_they_fire():
+    def onto_lfs(sensory, target):
+        return [Depression(1e9, 1)] if target == "LFS" else []
+
+    larger = circuit_for([f"LE{number}" for number in range(1, 25)], plasticity=onto_lfs)
+    plastic = {name for name in larger.variables() if name.endswith(".dep")}
+    assert plastic == {f"LE{number}->LFS:fast{part}.dep" for number in range(1, 25) for part in (1, 2)}
+    usual, same = (protocols.respond(circuit).spike_times("LFS") for circuit in (lieb1997.build(), larger))
+    support.assert_accurate(same, usual, ONSET)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: lieb1997.build(sensory_scale=-1), "sensory_scale"),
+        (lambda: lieb1997.build(sensory_scale=1e9), "sensory_scale"),
+        (lambda: lieb1997.build(expanded="yes"), "expanded"),
+        (lambda: lieb1997.standard_stimulus(onset=-1), "onset"),
+        (lambda: lieb1997.standard_stimulus(rate_scale=0), "rate_scale"),
+        (lambda: protocols.output_of(am.simulate(lieb1997.build(), lieb1997.standard_stimulus(), 25_000)), "still"),
+    ],
+)
+def test_bad_input_names_its_cause(call, cause):
+    with pytest.raises(am.AplysiaError, match=cause):
+        call()
+
+
+def test_which_claims_hold():
+    support.assert_verdicts("lieb1997", failing={"fig16.brakes": approx(1, abs=0.005)})
+
+
+def test_the_figures_draw():
+    support.assert_figures_draw("lieb1997")
+
+
+@support.needs_shared
+def test_the_claims_are_the_agreed_ones():
+    support.assert_claims_are_the_agreed_ones("lieb1997")
