@@ -5,6 +5,7 @@ Watches a voltage, and sends an event when, by its role,
        at or below the threshold since the last one opened
     1: v rises above the threshold, or starts there
     2: v falls below the threshold
+    3: v rises above the threshold
 ENDCOMMENT
 
 NEURON {
@@ -39,7 +40,7 @@ ASSIGNED {
 INITIAL {
     above = v > v_threshold
     is_open = 0
-    armed = 1
+    armed = role != 3 || above == 0
     net_send(0, begun)
 }
 

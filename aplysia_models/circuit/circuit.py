@@ -11,7 +11,7 @@ from aplysia_models.circuit import tree
 from aplysia_models.circuit.cells import Cell, Muscle, Neuron
 from aplysia_models.circuit.names import matching
 from aplysia_models.circuit.part import checked, repeated
-from aplysia_models.circuit.quantities import Number
+from aplysia_models.circuit.quantities import Number, Time
 from aplysia_models.circuit.summary import circuit_html, shortened
 from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
 from aplysia_models.errors import AplysiaError, brief, unknown_name
@@ -27,12 +27,16 @@ Member = TypeVar("Member", Cell, Synapse, Muscle)
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
 class Circuit:
-    """Plain, frozen data; nothing here loads NEURON. `without` and `updated` return changed copies."""
+    """Plain, frozen data; nothing here loads NEURON. `without` and `updated` return changed copies.
+
+    Its initial state applies at `start`, in ms. A run goes from then until its `duration`.
+    """
 
     cells: Mapping[str, Cell]
     synapses: Mapping[str, Synapse]
     muscles: Mapping[str, Muscle]
     name: str
+    start: float
 
     def __init__(
         self,
@@ -40,11 +44,13 @@ class Circuit:
         synapses: Iterable[Synapse] | Mapping[str, Synapse] = (),
         muscles: Iterable[Muscle] | Mapping[str, Muscle] = (),
         name: str = "",
+        start: float = 0,
     ) -> None:
         object.__setattr__(self, "cells", _by_name("cells", cells, Cell, MAX_CELLS))
         object.__setattr__(self, "synapses", _by_name("synapses", synapses, Synapse, MAX_SYNAPSES))
         object.__setattr__(self, "muscles", _by_name("muscles", muscles, Muscle, MAX_CELLS))
         object.__setattr__(self, "name", checked("name", name, str))
+        object.__setattr__(self, "start", checked("start", start, Time))
         self._check_wiring()
 
     def parameters(self) -> pd.DataFrame:
@@ -105,7 +111,7 @@ class Circuit:
 
         synapses = [_unmodulated(s, removed) for s in kept(self.synapses) if removed.isdisjoint((s.pre, s.post))]
         muscles = [muscle for muscle in kept(self.muscles) if muscle.cell not in removed]
-        return Circuit(kept(self.cells), synapses, muscles, self.name)
+        return Circuit(kept(self.cells), synapses, muscles, self.name, self.start)
 
     def _check_wiring(self) -> None:
         if not self.cells:
@@ -131,7 +137,8 @@ class Circuit:
             raise AplysiaError(f"{wanted_by} needs the spikes of {cell}, which has no threshold.")
 
     def _arguments(self) -> tuple[Any, ...]:
-        return tuple(self.cells.values()), tuple(self.synapses.values()), tuple(self.muscles.values()), self.name
+        members = (tuple(parts.values()) for parts in (self.cells, self.synapses, self.muscles))
+        return *members, self.name, self.start
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Circuit, self._arguments()

@@ -54,14 +54,19 @@ class Run(Part):
     def check(self) -> None:
         for stimulus in self.stimuli:
             stimulus.check_target(self.circuit.cell_named(stimulus.cell, type(stimulus).__name__))
+        if self.elapsed <= 0:
+            raise self.invalid(
+                f"the circuit's clock starts at {self.circuit.start:g} ms, and the duration ({self.duration:g} ms) "
+                "is the time on it at which to stop"
+            )
         if self.dt is not None:
-            if self.dt > self.duration:
-                raise self.invalid(f"dt ({self.dt:g} ms) is longer than the duration ({self.duration:g} ms)")
-            if self.duration / self.dt > MAX_FIXED_STEPS:
+            if self.dt > self.elapsed:
+                raise self.invalid(f"dt ({self.dt:g} ms) is longer than the duration ({self.elapsed:g} ms)")
+            if self.elapsed / self.dt > MAX_FIXED_STEPS:
                 raise self.invalid(f"a dt of {self.dt:g} ms would take more than {MAX_FIXED_STEPS:.0e} steps")
             if self.sample is not None and self.sample < self.dt:
                 raise self.invalid(f"sample ({self.sample:g} ms) is shorter than dt ({self.dt:g} ms)")
-        self.check_trace_size(self.duration / (self.spacing or LONGEST_STEP))
+        self.check_trace_size(self.elapsed / (self.spacing or LONGEST_STEP))
 
     def invalid(self, problem: str) -> AplysiaError:
         return AplysiaError(f"Cannot simulate: {problem}.")
@@ -75,6 +80,11 @@ class Run(Part):
         left = _variables(circuit, stimuli)
         record = None if self.record is None else tuple(name for name in self.recorded if name in left)
         return dataclasses.replace(self, circuit=circuit, stimuli=stimuli, record=record)
+
+    @property
+    def elapsed(self) -> float:
+        """How long NEURON runs. Its own clock always starts at 0."""
+        return self.duration - self.circuit.start
 
     @property
     def spacing(self) -> float | None:

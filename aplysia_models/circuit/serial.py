@@ -12,7 +12,7 @@ from aplysia_models.errors import AplysiaError, brief, unknown_name
 def to_data(value: Any) -> Any:
     if isinstance(value, Circuit):
         members = {what: to_data(tuple(getattr(value, what).values())) for what in ("cells", "synapses", "muscles")}
-        return {"kind": "Circuit", "name": value.name, **members}
+        return {"kind": "Circuit", "name": value.name, **({"start": value.start} if value.start else {}), **members}
     if isinstance(value, Part):
         return {"kind": type(value).__name__, **{field: to_data(item) for field, item in value.items()}}
     if isinstance(value, tuple):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.quantities import MAX_TIME
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.stimuli import Stimulus
 from aplysia_models.engine import state
@@ -28,8 +29,9 @@ def instantiate(circuit: Circuit, stimuli: Iterable[Stimulus] = ()) -> Iterator[
     """Builds the circuit in NEURON, and deletes it on leaving the block.
 
     The solver's settings are left to you. `h.finitialize()` sets the circuit's initial voltages and arms the stimuli.
+    `h.t` counts from the circuit's start.
     """
-    run = Run(circuit, stimuli, duration=1, record=())  # type: ignore[arg-type]
+    run = Run(circuit, stimuli, duration=MAX_TIME, record=())  # type: ignore[arg-type]
     with state.exclusive(), assembled(simulator().h, circuit, run.stimuli, None) as network:
         h = network.h
         network.keep(h.FInitializeHandler(0, network.set_initial_voltages))

@@ -36,6 +36,8 @@ class Network:
         self.shared: dict[object, Any] = {}  # what builders make once for several parts, under keys of their own
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
+        # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
+        self.fastest_lag = (math.inf, "")
         self._voltages: list[tuple[Any, float]] = []
         self._events: list[tuple[Any, Sequence[float]]] = []
         self._vectors: list[Any] = []
@@ -86,12 +88,15 @@ class Network:
         )
 
     def send(self, target: Any, times: Sequence[float], weight: float = 1) -> None:
-        """Sends the target an event at each time."""
-        self._events.append((self.connector(None, weight)(target), times))
+        """Sends the target an event at each time on the circuit's clock."""
+        start = self.circuit.start
+        self._events.append((self.connector(None, weight)(target), [time - start for time in times if time >= start]))
 
     def play(self, reference: Any, times: Iterable[float], values: Iterable[float]) -> None:
-        """Steps a variable to each value at its time."""
-        self.vector(values).play(reference, self.vector(times))
+        """Steps a variable to each value at its time on the circuit's clock."""
+        elapsed = np.fromiter(times, dtype=float) - self.circuit.start
+        first = max(0, int(np.searchsorted(elapsed, 0, "right")) - 1)  # the one in force at the start
+        self.vector(list(values)[first:]).play(reference, self.vector(np.maximum(elapsed[first:], 0)))
 
     def vector(self, values: Iterable[float] = ()) -> Any:
         self._vectors.append(self.h.Vector(np.fromiter(values, dtype=float)))

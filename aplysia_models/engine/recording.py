@@ -23,9 +23,9 @@ class Recorder:
         self._wanted: Array | None = None
         when = []
         if run.recorded and run.spacing is not None:
-            count = math.floor(run.duration / run.spacing + 1e-9) + 1
+            count = math.floor(run.elapsed / run.spacing + 1e-9) + 1
             # Rounded, so that traces.loc[0.3] finds its row.
-            self._wanted = np.minimum(np.round(np.arange(count) * run.spacing, 9), run.duration)
+            self._wanted = np.minimum(np.round(np.arange(count) * run.spacing, 9), run.elapsed)
             self._taken = self._wanted if run.dt is None else _steps_around(self._wanted, run.dt)
             when = [network.vector(self._taken)]
         elif run.recorded:
@@ -39,7 +39,7 @@ class Recorder:
         return len(self._steps)
 
     def spikes(self) -> pd.DataFrame:
-        times = [np.array(vector) for vector in self._spikes.values()]
+        times = [self._run.circuit.start + np.array(vector) for vector in self._spikes.values()]
         cells = np.repeat(np.array(list(self._spikes), dtype=object), [len(train) for train in times])
         table = pd.DataFrame({"cell": pd.Series(cells, dtype="str"), "time_ms": np.concatenate([[], *times])})
         return table[table["time_ms"] <= self._run.duration].sort_values("time_ms", kind="stable", ignore_index=True)
@@ -49,14 +49,18 @@ class Recorder:
         views = [vector.as_numpy() for vector in self._traces.values()]
         if self._wanted is None:
             time = np.array(self._steps)
-            time = time[time <= self._run.duration]
+            time = self._on_the_clock(time[time <= self._run.elapsed])
             time, values = _strictly_increasing(time, np.array([view[: len(time)] for view in views]))
         else:
-            time, values = self._wanted, np.empty((len(views), len(self._wanted)))
+            time, values = self._on_the_clock(self._wanted), np.empty((len(views), len(self._wanted)))
             for row, view in enumerate(views):
-                values[row] = np.interp(time, self._taken, view)
+                values[row] = np.interp(self._wanted, self._taken, view)
         columns = pd.Index(list(self._traces), dtype="str")
         return pd.DataFrame(values.T if views else None, pd.Index(time, name="time_ms"), columns, copy=False)
+
+    def _on_the_clock(self, elapsed: Array) -> Array:
+        start = self._run.circuit.start
+        return np.minimum(np.round(start + elapsed, 9), self._run.duration) if start else elapsed
 
 
 def _steps_around(times: Array, dt: float) -> Array:
@@ -72,7 +76,7 @@ def _strictly_increasing(time: Array, values: Array) -> tuple[Array, Array]:
         return time, values
     last = np.flatnonzero(np.append(np.diff(time) > 0, True))
     first = np.append(0, last[:-1] + 1)
-    repeats = (first < last) & (time[first] > 0)
+    repeats = (first < last) & (first > 0)
     before, after = first[repeats], last[repeats]
     jumps = before[~np.isclose(values[:, before], values[:, after], rtol=1e-9, atol=1e-12).all(axis=0)]
     jumps = jumps[np.nextafter(time[jumps], 0) > time[jumps - 1]]

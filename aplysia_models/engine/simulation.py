@@ -57,12 +57,12 @@ def execute(
         with state.our_settings(h), assembled(h, run.circuit, run.stimuli, run.seed) as network:
             recorder = Recorder(run, network)
             try:
-                for time in solver.advance(network, run.duration, run.dt, tolerance):
+                for time in solver.advance(network, run.elapsed, run.dt, tolerance):
                     _check_voltages(network)
                     run.check_trace_size(recorder.rows)
-                    progress(time)
+                    progress(run.circuit.start + time)
             except RuntimeError as error:
-                raise _diverged(h.t, "NEURON's solver gave up") from error
+                raise _diverged(run.circuit.start + h.t, "NEURON's solver gave up") from error
             spikes, traces = recorder.spikes(), recorder.traces()
     if network.seed != run.seed:
         run = dataclasses.replace(run, seed=network.seed)
@@ -82,7 +82,7 @@ def _diverged(time: float, sign: str) -> AplysiaError:
 def _check_voltages(network: Network) -> None:
     for cell, section in network.sections.items():
         if not abs(voltage := section(0.5).v) <= MAX_VOLTAGE:
-            raise _diverged(network.h.t, f"{cell}.v is {voltage:.3g} mV")
+            raise _diverged(network.circuit.start + network.h.t, f"{cell}.v is {voltage:.3g} mV")
 
 
 def _check_traces(result: Result) -> None:
@@ -110,7 +110,8 @@ def _warn_of_missed_spikes(result: Result) -> None:
     asked: dict[str, list[float]] = {}
     for stimulus in run.stimuli:
         if isinstance(stimulus, Spikes) and isinstance(run.circuit.cells[stimulus.cell], Neuron):
-            asked.setdefault(stimulus.cell, []).extend(t for t in stimulus.times if t + _SPIKE_LATENCY <= run.duration)
+            due = (t for t in stimulus.times if run.circuit.start <= t <= run.duration - _SPIKE_LATENCY)
+            asked.setdefault(stimulus.cell, []).extend(due)
     for cell, times in asked.items():
         starts, fired = np.sort(times), result.spike_times(cell)
         ends = np.minimum(starts + _SPIKE_LATENCY, np.append(starts[1:], np.inf))

@@ -1,10 +1,12 @@
 """Advancing NEURON in stretches short enough for Ctrl-C. No Python runs per step."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 from aplysia_models.engine.network import Network
+from aplysia_models.errors import AplysiaWarning
 
 # Absolute tolerance on voltages, in mV. The mod files scale it down for their own states.
 TOLERANCE = 1e-3
@@ -41,10 +43,12 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
     if not any(h.allsec()):
         network.add("IClamp", None)  # the solver needs at least one state
     if restarts := [_RESTART_EVERY * count for count in range(1, int(duration / _RESTART_EVERY) + 1)]:
-        network.play(network.vector([0])._ref_x[0], restarts, [0] * len(restarts))
+        network.play(network.vector([0])._ref_x[0], (network.circuit.start + t for t in restarts), [0] * len(restarts))
     cvode = h.CVode()
     cvode.active(1)
     cvode.atol(tolerance)
+    # In longer steps its corrector would seem to converge when it has not.
+    cvode.maxstep(min(cvode.maxstep(), network.fastest_lag[0]))
     _initialise(network)
     if cvode.use_daspk():  # if the user chose it while there was no model, it shows only now
         cvode.use_daspk(0)
@@ -61,6 +65,14 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
 
 def _fixed_steps(network: Network, duration: float, dt: float, steps: int) -> Iterator[float]:
     h = network.h
+    lag, cell = network.fastest_lag
+    if dt > lag / 2:
+        warnings.warn(
+            f"A dt of {dt:g} ms is too long for the unequal or looped coupling of {cell}, and slows its voltage. "
+            f"Use the default solver, or a dt well below {lag:.2g} ms.",
+            AplysiaWarning,
+            stacklevel=4,
+        )
     h.dt = dt
     h.secondorder = 0 if network.stiff else 2
     context = h.ParallelContext()

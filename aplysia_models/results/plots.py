@@ -44,7 +44,7 @@ def draw_run(run: Run, spikes: pd.DataFrame, traces: pd.DataFrame, selected: Seq
         symbol = run.recorded[names[0]]
         panel.set_ylabel(title + (f"\n({symbol})" if symbol else ""))
     axes[0].set_title(run.circuit.name)
-    axes[-1].set(xlabel=f"Time ({unit})", xlim=(0, run.duration / scale))
+    axes[-1].set(xlabel=f"Time ({unit})", xlim=(run.circuit.start / scale, run.duration / scale))
     figure.align_ylabels()
     return figure
 

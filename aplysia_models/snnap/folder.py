@@ -105,6 +105,8 @@ def _read(path: Path) -> bytes:
             data = b"" if too_large else file.read(MAX_FILE_BYTES)
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror or error}.") from None
+    except UnicodeError:
+        raise FileError(f"Cannot read {brief(str(path))}: this system cannot spell its name.") from None
     if too_large:
         raise FileError(f"{path} is larger than {MAX_FILE_BYTES // 2**20} MiB, the limit for a SNNAP file.")
     return data

@@ -24,7 +24,7 @@ class NetworkFile:
     synapses: dict[tuple[str, str, str], str]  # our name, by our POST, our PRE and the file's label
 
 
-def read_network(folder: Folder, reference: Values, title: str) -> NetworkFile:
+def read_network(folder: Folder, reference: Values, title: str, start: float) -> NetworkFile:
     with folder.follow(reference, "the .ntw file") as file:
         names, cells = Names("cell"), {}
         for row in _limited(file, "LIST_NEURONS", "name, file, colour", MAX_CELLS):
@@ -37,7 +37,7 @@ def read_network(folder: Folder, reference: Values, title: str) -> NetworkFile:
     releasing = {s.pre for _, s in chemical if isinstance(s, ModulatedSynapse) and s.uses_transmitter}
     with reference.blamed():
         neurons = [cell.neuron_named(name, with_transmitter=name in releasing) for name, cell in cells.items()]
-        circuit = Circuit(neurons, [*(synapse for _, synapse in chemical), *electrical], name=title)
+        circuit = Circuit(neurons, [*(synapse for _, synapse in chemical), *electrical], name=title, start=start)
     return NetworkFile(circuit, names, cells, {(s.post, s.pre, label): s.name for label, s in reversed(chemical)})
 
 

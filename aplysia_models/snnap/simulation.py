@@ -12,7 +12,7 @@ from aplysia_models.results.files import as_path
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.network import read_network
 from aplysia_models.snnap.outputs import read_outputs
-from aplysia_models.snnap.text import File, tidy
+from aplysia_models.snnap.text import File
 from aplysia_models.snnap.treatments import read_treatments
 
 
@@ -22,7 +22,7 @@ class Model:
 
     circuit: Circuit
     stimuli: tuple[Stimulus, ...]
-    duration: float
+    duration: float  # the file's stop time; its start time is circuit.start
     # Every voltage and clamp current, and the currents, conductances and pools that the .ous file shows.
     record: tuple[str, ...]
     step: float  # the file's own, which the default solver does not need
@@ -54,10 +54,8 @@ def _read_model(folder: Folder, file: File) -> Model:
             raise values.error(f"the start and the stop should be in that order, from 0 to {MAX_TIME / 1000:g} s")
         if not 0 < folder.step <= MAX_TIME:
             raise values.error(f"the step should be above 0 and at most {MAX_TIME / 1000:g} s")
-        if start:
-            raise values.error("a start other than 0 is not supported")
     with file.section("NETWORK") as values:
-        network = read_network(folder, values, file.path.stem)
+        network = read_network(folder, values, file.path.stem, start)
     stimuli: tuple[Stimulus, ...] = ()
     if file.has("TREATMENTS"):
         with file.section("TREATMENTS") as values:
@@ -69,4 +67,4 @@ def _read_model(folder: Folder, file: File) -> Model:
     if file.has("OUTPUT_SETUP"):
         with file.section("OUTPUT_SETUP") as values:
             record += read_outputs(folder, values, network)
-    return Model(network.circuit, stimuli, tidy(stop - start), tuple(dict.fromkeys(record)), folder.step)
+    return Model(network.circuit, stimuli, stop, tuple(dict.fromkeys(record)), folder.step)

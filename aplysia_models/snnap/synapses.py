@@ -62,7 +62,7 @@ def _time_dependent(folder: Folder, reference: Values, transmitter: Transmitter 
             if option in (4, 6):
                 fields["decreased"] = True
             if option != 1:
-                fields["gain"] = tidy(values.number("the gain") * (u if option in (5, 6) else 1))
+                _multiply_gain(fields, values.number("the gain") * (u if option in (5, 6) else 1))
     return fields
 
 
@@ -73,8 +73,13 @@ def _voltage_dependent(folder: Folder, reference: Values, transmitter: Transmitt
             fields["gate"] = read_gate(folder, values, "A" if values.option((1, 2)) == 1 else "m")
         with file.section("fAvt") as values:
             if values.option((1, 2), {3: _NOT_AS_DOCUMENTED}) == 2:
-                fields |= {"baseline": values.number("a"), "gain": values.number("b")}
+                fields["baseline"] = values.number("a")
+                _multiply_gain(fields, values.number("b"))
     return fields
+
+
+def _multiply_gain(fields: Fields, factor: float) -> None:
+    fields["gain"] = tidy(fields.get("gain", 1) * factor)
 
 
 def _activation(folder: Folder, file: File, key: str, transmitter: Transmitter | None) -> tuple[Fields, float]:
@@ -85,8 +90,8 @@ def _activation(folder: Folder, file: File, key: str, transmitter: Transmitter |
         tau1 = checked("u, in ms,", values.milli("u"), Duration)
         tau2 = checked("u2, in ms,", values.milli("u2"), Duration) if option == 4 else tau1
         if option == 1:
-            # s exp(-s / u), with s in seconds, is the filter's answer to an impulse of this area.
-            fields["impulse"] = tidy(tau1 * tau1 / 1000)
+            # This makes our a (s / u) exp(-s / u), which unlike At is near 1 in size, as the solver likes.
+            fields |= {"impulse": tau1, "gain": tidy(tau1 / 1000)}
     return fields | {"tau1": tau1, "tau2": tau2}, tau1 / 1000
 
 

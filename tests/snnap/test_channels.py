@@ -73,6 +73,13 @@ def test_floors_and_literal_initial_values(tmp_path, initial):
 
 
 @solvers
+def test_gates_start_from_the_initial_voltage_under_a_clamp(tmp_path, dt):
+    files = {"t.trt": "VCLAMP: A 0 1 -20 END", "x.vdg": "Ivd: 3 x.A 2 1 0", "x.A": "A: 2 -1 ssA: 1 -35 6 1 tA: 1 0.02"}
+    t, m = traces(tmp_path, STEP | files, "A.X.m", dt=dt)
+    assert_close(m, relaxing(t + 0.01, lambda v: falling(v, -35, -6, 1), lambda v: 0.02))
+
+
+@solvers
 @pytest.mark.parametrize(
     ("files", "expected"),
     [
@@ -92,6 +99,7 @@ def test_instant_gates(tmp_path, files, expected, dt):
     assert_close(g, expected(np.where(t < 0.01, -60, -20)), 1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.*this rate is infinite at -90 mV")
 @pytest.mark.parametrize(("form", "rate"), RATES.items())
 def test_rates(tmp_path, form, rate):
     files = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy.linalg import expm
 from snnap.small_models import assert_close, load, neu, run, smu, traces
@@ -65,11 +65,13 @@ def test_a_cable_of_160_compartments(tmp_path, g, dt):
 )
 def test_stiff_couplings_that_no_tree_can_carry(tmp_path, couplings):
     assert_exact(tmp_path, 3, couplings, 5e-3)
-    voltages = run(tmp_path, network(3, couplings), dt=0.1).traces
+    with pytest.warns(am.AplysiaWarning, match="too long for the unequal or looped coupling of c"):
+        voltages = run(tmp_path, network(3, couplings), dt=0.1).traces
     assert (voltages.diff().iloc[1:] >= 0).all(axis=None)
     assert voltages.max(axis=None) < -10
 
 
+@settings(phases=[Phase.generate])
 @given(
     st.lists(
         st.tuples(st.permutations(range(6)), *[st.sampled_from([0, 0.02, 0.7, 20])] * 2).map(

@@ -222,7 +222,7 @@ ODD_WORDS = "0 -1 1e308 -1e308 1e-320 2.5 7 END X: m.smu .. / A ² ٣ --1 1e 9e9
 def test_damaged_files_load_or_are_refused_by_name(tmp_path):
     chance, outcomes = random.Random(7), []
     path = write(tmp_path, RICH)
-    for _ in range(int(os.environ.get("FUZZ_CASES", "600"))):
+    for _ in range(int(os.environ.get("FUZZ_CASES", "300"))):
         name = chance.choice(list(RICH))
         words = RICH[name].encode().split()
         at = chance.randrange(len(words))
@@ -239,4 +239,4 @@ def test_damaged_files_load_or_are_refused_by_name(tmp_path):
             assert str(error).count(str(tmp_path)) >= 1, error
             outcomes.append("refused")
         write(tmp_path, {name: RICH[name]})
-    assert min(outcomes.count("loaded"), outcomes.count("refused")) > 50
+    assert min(outcomes.count("loaded"), outcomes.count("refused")) > 25

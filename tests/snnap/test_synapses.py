@@ -66,9 +66,9 @@ def test_a_negative_conductance_is_drawn_with_the_opposite_effect(tmp_path):
 
 @pytest.mark.parametrize("dt", [None, 0.002])
 def test_an_alpha_function_for_each_spike(tmp_path, dt):
-    t, a = traces(tmp_path, PAIR | {"s.fAt": "fAt: 1 At: 1 0.008"}, "P->A.a", dt=dt)
+    t, g = traces(tmp_path, PAIR | {"s.fAt": "fAt: 3 0 7 At: 1 0.008"}, "P->A.g", dt=dt)
     since = np.maximum(t[:, None] - ONSETS, 0)
-    assert_close(a, (since * exp(-since / 0.008)).sum(axis=1), 5e-3)
+    assert_close(g, 0.2 * 7 * (since * exp(-since / 0.008)).sum(axis=1), 5e-3)
 
 
 def test_several_alpha_functions_are_warned_about(tmp_path):

@@ -1,12 +1,16 @@
 """Currents, clamps and the clock."""
 
+import pickle
+
 import numpy as np
 import pytest
 from numpy import exp, pi, sin
 from scipy.integrate import cumulative_trapezoid
-from snnap.small_models import assert_close, load, neu, traces
+from snnap.small_models import RICH, assert_close, load, neu, run, smu, traces
 
 import aplysia_models as am
+from aplysia_models.circuit import IncreasedConductanceSynapse, SpikeSource
+from aplysia_models.engine.simulation import execute
 
 
 def test_currents_add_and_lists_append(tmp_path):
@@ -63,3 +67,53 @@ def test_currents_from_functions(tmp_path, records, expected, dt):
     s = np.linspace(0, 0.08, 80_001)
     charge = cumulative_trapezoid(0.4 * expected(s), s, initial=0)
     assert_close(v + 60, np.interp(t - 0.01, s, charge) / 0.001, 5e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"sample": 0.1}, {"dt": 0.01}])
+def test_the_initial_state_applies_at_the_files_start(tmp_path, options):
+    files = {
+        "m.smu": smu(start=8.0003, stop=8.1),
+        "a.neu": neu(v_init=-80, threshold=-30),
+        "t.trt": "CURNT_INJ: A 1 2 50  A 7 8.05 4 END VCLAMP: A 3 4 20 END",
+    }
+    result = run(tmp_path, files, **options)
+    v = result.traces["A.v"]
+    assert (v.index[0], v.index[-1], v.iloc[0]) == (8000.3, 8100, -80)
+    assert v.index.is_unique
+    assert_close(v.loc[:8050], -20 - 60 * exp(-(v.loc[:8050].index - 8000.3) / 10))
+    assert v.iloc[-1] < -59
+    assert result.spike_times("A") == pytest.approx([8000.3 + 10 * np.log(6)], abs=0.05)
+    assert result.plot().axes[0].get_xlim() == (8000.3, 8100)
+    saved = am.load_result(result.save(tmp_path / "run"))
+    assert saved.run == result.run == pickle.loads(pickle.dumps(result.run))
+    assert execute(saved.run).traces.equals(result.traces)
+
+
+def test_every_stimulus_keeps_to_the_files_clock(tmp_path):
+    def later_by(s):
+        trt = (
+            f"CURNT_INJ: B {s + 0.01} {s + 0.06} 9 A {s + 0.02} {s + 0.03} wave.fnc END "
+            f"VCLAMP: A {s + 0.08} {s + 0.09} -70 END MOD_INJ: B 5HT cAMP 0 {s + 0.05} 1 END"
+        )
+        model = load(tmp_path, RICH | {"m.smu": smu(s, s + 0.1), "t.trt": trt})
+        cells = [*model.circuit.updated({"A.leak.g": 0.2}).cells.values(), SpikeSource("S")]
+        synapses = [*model.circuit.synapses.values(), IncreasedConductanceSynapse("S", "A", 1, 0, 5, 5)]
+        circuit = am.Circuit(cells, synapses, start=model.circuit.without("A").start)
+        stimuli = [*model.stimuli, am.Spikes("S", [1000 * s + 40, *([5] if s else [])])]
+        return am.simulate(circuit, stimuli, model.duration, sample=0.7, seed=1)
+
+    early, late = later_by(0), later_by(2)
+    assert late.spikes["time_ms"].tolist() == pytest.approx((early.spikes["time_ms"] + 2000).tolist(), abs=0.02)
+    assert_close(late.traces["A.v"], early.traces["A.v"])
+    with pytest.raises(am.AplysiaError, match="clock starts at 2000 ms"):
+        am.simulate(late.circuit, [], 100)
+
+
+def test_a_function_under_way_at_the_start_keeps_its_phase(tmp_path):
+    files = {
+        "m.smu": smu(start=1.015, stop=1.025),
+        "a.neu": neu(""),
+        "t.trt": "CURNT_INJ: A 1 2 f.fnc END",
+        "f.fnc": "fnc: 1 1 1 powxp: 4 1 0.04 0 -1 3",
+    }
+    assert run(tmp_path, files).traces["A.v"].iloc[-1] == pytest.approx(-60 + 5 * 3 - 5, abs=0.01)

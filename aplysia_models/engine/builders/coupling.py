@@ -14,7 +14,7 @@ from aplysia_models.engine.network import Network
 # Conductance over capacitance, per ms.
 _STRONG = 0.1  # from here on, sections are joined
 _RINGS_IF_LATE = 1.0  # from these on, Crank-Nicolson is unsafe at the usual steps
-_RINGS_IF_JOINED = 10.0
+_RINGS_IF_JOINED = 5.0
 
 Pair = tuple[str, str]
 
@@ -26,11 +26,18 @@ def build_coupling(synapse: ElectricalSynapse, network: Network) -> None:
     g_axial = _mutual(synapse) if _pair(synapse) in network.shared[_join_sections] else 0
     for name, cell, other, g in _sides(synapse):
         network.add("AplysiaCoupling", cell, name, g=g, g_axial=g_axial, _ref_v_other=network.variables[f"{other}.v"])
-        load = network.shared.setdefault((build_coupling, cell), [0.0, 0.0])
-        load[0] += (g - g_axial) / network.sections[cell].cm / _RINGS_IF_LATE
-        load[1] += g_axial / network.sections[cell].cm / _RINGS_IF_JOINED
-        network.stiff |= max(load) > 1
+        note_lag(cell, g - g_axial, network)
+        network.stiff |= g_axial / network.sections[cell].cm > _RINGS_IF_JOINED
     network.expose(synapse.name, network.point_processes[synapse.name], ["i"])
+
+
+def note_lag(cell: str, g: float, network: Network) -> None:
+    """Tells the solver of one more conductance through which the cell sees another late."""
+    speed = network.shared.get((note_lag, cell), 0) + g / network.sections[cell].cm
+    network.shared[note_lag, cell] = speed
+    network.stiff |= speed > _RINGS_IF_LATE
+    if speed > 0:
+        network.fastest_lag = min(network.fastest_lag, (1 / speed, cell))
 
 
 def _sides(synapse: ElectricalSynapse) -> list[tuple[str, str, str, float]]:

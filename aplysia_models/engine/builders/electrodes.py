@@ -21,7 +21,8 @@ def apply_pulses(first: Pulse, pulses: Sequence[Pulse], network: Network) -> Non
 
 @apply_stimuli.register
 def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> None:
-    times = sorted({0.0, *(time for clamp in clamps for time in (clamp.start, clamp.start + clamp.duration))})
+    edges = (time for clamp in clamps for time in (clamp.start, clamp.start + clamp.duration))
+    times = sorted({max(time, network.circuit.start) for time in (0.0, *edges)})
     winners = _winning_clamps(clamps, times)
     electrode = network.add("SEClamp", first.cell, f"{first.cell}.clamp", dur1=_FOREVER, rs=_CLAMP_OFF)
     network.play(electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))

@@ -19,7 +19,7 @@ from aplysia_models.circuit.modulation import (
     Transmitter,
 )
 from aplysia_models.engine.builders.cells import build_gated_channel, build_neuron, set_gates
-from aplysia_models.engine.builders.coupling import build_coupling
+from aplysia_models.engine.builders.coupling import build_coupling, note_lag
 from aplysia_models.engine.builders.electrodes import summed_steps
 from aplysia_models.engine.builders.synapses import add_second_order
 from aplysia_models.engine.dispatch import apply_stimuli, build_cell, build_channel, build_rule, build_synapse
@@ -80,8 +80,9 @@ def build_modulated_synapse(synapse: ModulatedSynapse, network: Network) -> None
 @build_synapse.register
 def build_noisy_coupling(synapse: NoisyElectricalSynapse, network: Network) -> None:
     build_coupling(synapse, network)
-    for name, noise in ((synapse.name, synapse.noise), (f"{synapse.name}.reverse", synapse.noise_reverse)):
-        side = network.point_processes[name]
+    for suffix, cell, noise in (("", synapse.post, synapse.noise), (".reverse", synapse.pre, synapse.noise_reverse)):
+        side = network.point_processes[synapse.name + suffix]
+        note_lag(cell, side.g * noise.sd if noise else 0, network)
         _add_noise(side._ref_g, side.g, noise, network)
 
 

@@ -22,7 +22,7 @@ def apply_wave_currents(first: WaveCurrent, currents: Sequence[WaveCurrent], net
         electrode = network.add(
             "AplysiaWave",
             current.cell,
-            start=current.start,
+            start=current.start - network.circuit.start,
             duration=current.duration,
             amplitude=current.amplitude,
             waves=len(current.waves),

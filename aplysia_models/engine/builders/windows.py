@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from aplysia_models.circuit.cells import Threshold
+from aplysia_models.circuit.cells import Neuron, Threshold
 from aplysia_models.circuit.windows import LevelThreshold, WindowThreshold
 from aplysia_models.engine.dispatch import build_threshold
 from aplysia_models.engine.network import Connector, Network, SpikeOutput
 
-_OPENING, _RISING, _FALLING = range(3)  # the mechanism's roles
+_OPENING, _RISING, _FALLING, _CROSSING = range(4)  # the mechanism's roles
 
 
 @build_threshold.register
@@ -39,4 +39,8 @@ def _watcher(role: int, threshold: Threshold, cell: str, network: Network) -> An
 def _declare(begin: Connector, end: Connector, threshold: Threshold, cell: str, network: Network) -> None:
     """A connection to no target is a recording, and hears the crossings."""
     crossing = network.connector(network.sections[cell], threshold=threshold.voltage)
+    neuron = network.circuit.cells[cell]
+    if isinstance(neuron, Neuron) and neuron.v_init > threshold.voltage:
+        # NEURON's own detector would count the start as a crossing.
+        crossing = network.connector(_watcher(_CROSSING, threshold, cell, network))
     network.outputs[cell] = SpikeOutput(lambda target: (crossing if target is None else begin)(target), end)
