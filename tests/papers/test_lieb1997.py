@@ -6,10 +6,8 @@ from scipy.integrate import solve_ivp
 
 import aplysia_models as am
 from aplysia_models import lieb1997
-from aplysia_models.circuit import Depression
 from aplysia_models.circuit.run import Run
 from aplysia_models.papers.lieb1997 import parameters, protocols
-from aplysia_models.papers.lieb1997.circuit import circuit_for
 
 ONSET = parameters.SETTLING
 
@@ -150,17 +148,6 @@ def test_removing_a_cells_outputs_leaves_its_undershoots_and_coupling():
     lesioned = lieb1997.build().without("L30->*")
     assert lesioned.cells == lieb1997.build().cells
     assert "L29<->L30" in lesioned.synapses
-
-
-def test_more_sensory_neurons_change_nothing_until_they_fire():
-    def onto_lfs(sensory, target):
-        return [Depression(1e9, 1)] if target == "LFS" else []
-
-    larger = circuit_for([f"LE{number}" for number in range(1, 25)], plasticity=onto_lfs)
-    plastic = {name for name in larger.variables() if name.endswith(".dep")}
-    assert plastic == {f"LE{number}->LFS:fast{part}.dep" for number in range(1, 25) for part in (1, 2)}
-    usual, same = (protocols.respond(circuit).spike_times("LFS") for circuit in (lieb1997.build(), larger))
-    support.assert_accurate(same, usual, ONSET)
 
 
 @pytest.mark.parametrize(

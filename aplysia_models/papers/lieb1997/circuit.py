@@ -1,6 +1,6 @@
 """The circuit of the paper's Fig. 1A."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Annotated
 
@@ -9,7 +9,6 @@ from pydantic import Field
 from aplysia_models.circuit import Channel, Circuit, ElectricalSynapse, Gate, Neuron, Sigmoid, SpikePulse, SpikeSource
 from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
 from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.plasticity import Rule
 from aplysia_models.circuit.quantities import Flag, NonNegative
 from aplysia_models.circuit.synapses import Synapse
 from aplysia_models.papers.lieb1997 import parameters as p
@@ -30,11 +29,10 @@ def build(*, sensory_scale: float = 1.0, expanded: bool = False) -> Circuit:
 def circuit_for(
     sensory_cells: Sequence[str],
     *,
-    plasticity: Callable[[str, str], Sequence[Rule]] = lambda sensory, target: (),
     sensory_scale: float = 1.0,
     expanded: bool = False,
 ) -> Circuit:
-    """The circuit with any set of sensory neurons. `plasticity` gives the rules on one's synapses onto a target."""
+    """The circuit with any set of sensory neurons."""
     scale = checked("sensory_scale", sensory_scale, _Scale)
     expanded = checked("expanded", expanded, Flag)
     groups = {
@@ -44,7 +42,7 @@ def circuit_for(
     synapses: list[Synapse] = []
     for sensory, (kind, components) in product(sensory_cells, p.SENSORY_SYNAPSES.items()):
         for target in groups[kind]:
-            synapses += connection(sensory, target, components, scale, plasticity(sensory, target))
+            synapses += connection(sensory, target, components, scale)
     for (pre_kind, post_kind), components in p.INTERNEURON_SYNAPSES.items():
         for pre, post in product(groups[pre_kind], groups[post_kind]):
             synapses += connection(pre, post, components, 1 if expanded else p.CELL_COUNTS[pre_kind])
@@ -67,10 +65,9 @@ def connection(
     post: str,
     components: Mapping[str, tuple[float, float, float, float]],
     scale: float = 1,
-    rules: Sequence[Rule] = (),
 ) -> Iterator[TwoStateSynapse]:
     for label, (weight, *kinetics) in components.items():
-        yield TwoStateSynapse(pre, post, scale * weight, *kinetics, label=label, plasticity=tuple(rules))
+        yield TwoStateSynapse(pre, post, scale * weight, *kinetics, label=label)
 
 
 def neuron(kind: str, name: str | None = None, *, shunts_of: str | None = None) -> Neuron:
