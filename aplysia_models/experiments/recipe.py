@@ -42,7 +42,7 @@ class Recipe:
     dt: float | None = None
     seed: int | None = None
     fixed: Changes = ()
-    _built: dict[str, Circuit] = field(default_factory=dict, repr=False, compare=False)
+    _built: dict[str, tuple[Circuit, list[Warning | str]]] = field(default_factory=dict, repr=False, compare=False)
 
     def target(self, name: str) -> Target:
         """What a name stands for. `build.NAME` and `run.seed` are the long forms of options and of the seed."""
@@ -94,13 +94,17 @@ class Recipe:
         options = {target.name: value for target, value in (*self.fixed, *changes) if target.kind == "option"}
         key = repr(options)
         if key not in self._built:  # some builders fit their weights, which is slow
-            built = self.origin(**options)
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                built = self.origin(**options)
             if not isinstance(built, Circuit):
                 raise AplysiaError(f"The builder should return a Circuit, not {brief(built)}.")
             if len(self._built) >= _CIRCUITS_KEPT:
                 del self._built[next(iter(self._built))]
-            self._built[key] = built
-        return self._built[key]
+            self._built[key] = built, [each.message for each in caught]
+        circuit, messages = self._built[key]
+        for message in messages:  # every time, or a run's warnings would depend on what its worker did before
+            warnings.warn(message, stacklevel=1)
+        return circuit
 
     def run(self, changes: Changes = ()) -> Run:
         """Options first, then parameters in the order given, then lesions."""

@@ -4,6 +4,8 @@ import functools
 import json
 import math
 import threading
+import types
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -68,6 +70,11 @@ def test_a_cell_without_spikes_is_measured_by_its_peak():
     assert table["A.peak_mv"].tolist() == pytest.approx([10, 1 / 0.3, 2], abs=0.01)
 
 
+def test_columns_keep_the_circuits_order_whatever_is_removed():
+    table = sweep(am.Circuit(map(passive, "ABCD")), {"without": "B+C,A+B,none"}, **STEP)
+    assert list(table.columns[1:-2]) == ["A.peak_mv", "B.peak_mv", "C.peak_mv", "D.peak_mv"]
+
+
 def test_a_silent_cell_has_no_first_spike():
     table = sweep(am.Circuit([SpikeSource("S")]), {"seed": [1]}, stimuli=[], duration=10)
     assert (table["S.spikes"][0], math.isnan(table["S.first_spike_ms"][0]), table["S.duration_ms"][0]) == (0, True, 0)
@@ -100,6 +107,13 @@ def test_a_saved_run_is_swept_with_its_own_protocol(tmp_path):
     am.simulate(CELL, **STEP, dt=0.5).save(tmp_path)
     table = sweep(tmp_path, {"A.leak.g": [0.5]}, measure=lambda r: {"dt": r.run.dt, "v": r.traces["A.v"].iloc[-1]})
     assert table[["dt", "v"]].iloc[0].tolist() == pytest.approx([0.5, -58])
+
+
+def test_a_muscle_is_measured_by_its_peak_force():
+    table = sweep("ye2013", {"seed": [0]})
+    usual = recipe_for("ye2013").run()
+    force = am.simulate(usual.circuit, usual.stimuli, usual.duration).traces["tail.force"]
+    assert table["tail.peak_gf"][0] == force.max() > 0
 
 
 def test_later_stimuli_lengthen_the_run():
@@ -223,6 +237,17 @@ def test_a_runs_warning_goes_into_its_row():
     assert ["did not follow" in text for text in table["warning"]] == [True, False]
 
 
+def test_a_builders_warning_is_in_every_row_that_uses_its_circuit():
+    def build(fit=1):
+        if fit == 2:
+            warnings.warn("A poor fit.", am.AplysiaWarning, stacklevel=1)
+        return CELL
+
+    with pytest.warns(am.AplysiaWarning, match="2 of 4 runs gave a warning"):
+        table = sweep(build, {"fit": [1, 2], "seed": [1, 2]}, **STEP)
+    assert table["warning"].tolist() == ["", "", "A poor fit.", "A poor fit."]
+
+
 def test_an_interrupted_sweep_resumes_without_repeating_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(scheduling, "MAX_SUBMITTED", 1)
     vary = {"A.leak.g": "linspace(0.1,1,7)"}
@@ -316,6 +341,13 @@ def test_a_functions_fingerprint_follows_what_it_reads():
     others = [made(np.arange(4), lambda result: {"a", "b"}), made(np.arange(3), lambda result: {"a", "c"})]
     assert same[0] == same[1]
     assert len({same[0], *map(fingerprint, others)}) == 3
+
+
+def test_a_global_counts_only_if_the_function_reads_it():
+    def made(**variables):
+        return fingerprint(types.FunctionType((lambda result: result.spikes > STEP).__code__, variables))
+
+    assert made(STEP=1, spikes=1) == made(STEP=1, spikes=2) != made(STEP=2, spikes=1)
 
 
 def test_one_name_gives_a_curve():

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -138,6 +139,16 @@ def test_dask_gives_the_serial_table_and_survives_a_death(serial, tmp_path, monk
     assert_only_the_second_died(table)
 
 
+def test_a_scheduler_that_does_not_answer_is_named():
+    import dask
+
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(am.AplysiaError, match=f"Cannot reach .*{address}"), clusters.dask_executor(address):
+            pass
+
+
 def test_mpi_gives_the_serial_table(serial, tmp_path):
     done = python("-m", "aplysia_models", *COMMAND, "--mpi", "--jobs", 2, "--out", tmp_path, **LOCAL_MPI)
     assert (done.returncode, done.stdout.count("6 runs: ")) == (0, 1), done.stderr
@@ -169,11 +180,11 @@ def test_mpiexec_is_found_without_an_activated_environment(monkeypatch):
     [
         (["--vary", "SN*-"], "NAME=VALUES"),
         (["--vary", "seed=1", "--vary", "seed=2"], "twice"),
-        (["--vary", "seed=1", "--scheduler", "tcp://127.0.0.1:1", "--mpi"], "neither --mpi nor --jobs"),
+        (["--vary", "seed=1", "--scheduler", "unused://", "--mpi"], "neither --mpi nor --jobs"),
         (["--vary", "seed=1", "--spikes-unit", "s"], "needs --spikes"),
         (["--vary", "seed=1", "--set", "build.depresion=false"], "build.depression"),
         (["--vary", "seed=1", "--plot", "NM.*"], "No measure matches"),
-        (["--vary", "seed=1", "--scheduler", "tcp://127.0.0.1:1"], "pip install '.[cluster]'"),
+        (["--vary", "seed=1", "--scheduler", "unused://"], "pip install '.[cluster]'"),
     ],
 )
 def test_a_mistake_on_the_command_line(tmp_path, monkeypatch, capsys, arguments, message):

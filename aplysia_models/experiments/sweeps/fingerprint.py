@@ -1,5 +1,6 @@
 """Telling whether a user's function, or a value, is the one that a sweep began with."""
 
+import dis
 import functools
 import hashlib
 import os
@@ -10,9 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.part import Part
+from aplysia_models.circuit.serial import to_data
 from aplysia_models.results import files
 
-_DEEPEST = 12
+_DEEPEST = 40
 
 
 def fingerprint(value: object) -> str:
@@ -38,6 +42,8 @@ def _pieces(value: object, home: str | None, seen: dict[int, object], depth: int
         yield from (f"{value.dtype}{value.shape}", value.tobytes())
     elif isinstance(value, pd.DataFrame | pd.Series):
         yield value.to_csv()
+    elif isinstance(value, Part | Circuit):
+        yield repr(to_data(value))
     elif isinstance(value, set | frozenset):
         yield from sorted(map(fingerprint, value))
     elif isinstance(value, types.ModuleType):
@@ -76,7 +82,7 @@ def _parts(value: object, home: str | None) -> list[object]:
 
 
 def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from _names(constant)

@@ -47,6 +47,7 @@ def plot_sweep(table: pd.DataFrame, *measures: str, varied: Sequence[str] | None
     across = min(len(columns), 2 if len(columns) == 4 else 3)
     down = math.ceil(len(columns) / across)
     figure, grid = style.panels(down, across, width=1.2 + 3.1 * across, height=0.6 + 2.5 * down)
+    figure.set_layout_engine("constrained", wspace=0.06, hspace=0.05)
     panels = [panel for row in grid for panel in row]
     for panel, column in zip(panels, columns, strict=False):
         (_curve if len(axes_names) == 1 else _map)(panel, table, axes_names, column)

@@ -130,9 +130,7 @@ class Plan:
     def _table(self, outcomes: list[Outcome]) -> pd.DataFrame:
         size = len(outcomes)
         columns: dict[str, list[Any]] = {a.name: [a.label_at(run) for run in range(size)] for a in self.grid.axes}
-        # The fullest rows set the order, so that a lesioned cell's columns keep their place.
-        for names in sorted(dict.fromkeys(outcome.names for outcome in outcomes), key=len, reverse=True):
-            columns |= {name: [None] * size for name in names if name not in columns}
+        columns |= {name: [None] * size for name in _merged(dict.fromkeys(each.names for each in outcomes))}
         for run, outcome in enumerate(outcomes):
             for name, value in zip(outcome.names, outcome.values, strict=True):
                 columns[name][run] = value
@@ -206,6 +204,22 @@ def _picture(table: pd.DataFrame, drawn: Sequence[str]) -> dict[str, files.Write
         warnings.warn(f"No picture was drawn. {error}", AplysiaWarning, stacklevel=4)
         return {}
     return {folders.PICTURE: partial(style.save_png, figure)}
+
+
+def _merged(headings: Iterable[tuple[str, ...]]) -> list[str]:
+    """A name that only some runs have goes just before the one that follows it there, so outputs stay last."""
+    merged: list[str] = []
+    for names in headings:
+        known = set(merged)
+        before: dict[str, list[str]] = {}
+        new: list[str] = []
+        for name in names:
+            if name in known:
+                before[name], new = new, []
+            else:
+                new.append(name)
+        merged = [each for name in merged for each in (*before.get(name, ()), name)] + new
+    return merged
 
 
 def _column(values: list[Any]) -> "pd.Series[Any]":
