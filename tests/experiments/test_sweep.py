@@ -110,10 +110,10 @@ def test_a_saved_run_is_swept_with_its_own_protocol(tmp_path):
 
 
 def test_a_muscle_is_measured_by_its_peak_force():
-    table = sweep("ye2013", {"seed": [0]})
-    usual = recipe_for("ye2013").run()
-    force = am.simulate(usual.circuit, usual.stimuli, usual.duration).traces["tail.force"]
-    assert table["tail.peak_gf"][0] == force.max() > 0
+    table = sweep("reflex", {"seed": [0]})
+    usual = recipe_for("reflex").run()
+    force = am.simulate(usual.circuit, usual.stimuli, usual.duration).traces["siphon.force"]
+    assert table["siphon.peak_gf"][0] == force.max() > 0
 
 
 def test_later_stimuli_lengthen_the_run():
