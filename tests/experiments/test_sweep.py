@@ -19,6 +19,7 @@ from support import passive
 import aplysia_models as am
 from aplysia_models import baxter2007
 from aplysia_models.circuit import SpikeSource
+from aplysia_models.circuit.muscles import MotorUnit
 from aplysia_models.experiments.recipe import recipe_for
 from aplysia_models.experiments.sweeps import folder, scheduling
 from aplysia_models.experiments.sweeps.fingerprint import fingerprint
@@ -110,10 +111,9 @@ def test_a_saved_run_is_swept_with_its_own_protocol(tmp_path):
 
 
 def test_a_muscle_is_measured_by_its_peak_force():
-    table = sweep("reflex", {"seed": [0]})
-    usual = recipe_for("reflex").run()
-    force = am.simulate(usual.circuit, usual.stimuli, usual.duration).traces["siphon.force"]
-    assert table["siphon.peak_gf"][0] == force.max() > 0
+    circuit = am.Circuit([SpikeSource("S")], muscles=[MotorUnit("M", "S", peak=1, t_peak=50)])
+    table = sweep(circuit, {"M.peak": [2, 5]}, stimuli=[am.Spikes("S", [10])], duration=300)
+    assert table["M.peak_gf"].tolist() == pytest.approx([2, 5], rel=0.01)
 
 
 def test_later_stimuli_lengthen_the_run():

@@ -43,6 +43,10 @@ class Grid:
     axes: list[Axis]
     size: int
 
+    @property
+    def varies_options(self) -> bool:
+        return any(axis.target.kind == "option" for axis in self.axes)
+
     def changes(self, run: int) -> Changes:
         return [(axis.target, axis.at(run)) for axis in self.axes]
 

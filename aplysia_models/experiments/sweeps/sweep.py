@@ -122,7 +122,7 @@ class Plan:
 
     def check_drawn(self, drawn: Sequence[str]) -> None:
         """Refuses a misspelt standard measure before the runs. Options may bring more cells, and then it must wait."""
-        if drawn and all(axis.target.kind != "option" for axis in self.grid.axes):
+        if drawn and not self.grid.varies_options:
             from aplysia_models.experiments.sweeps.plots import selected  # matplotlib is slow to import
 
             selected(standard.columns(self.example.circuit), drawn)
@@ -179,6 +179,8 @@ def plan(
     recipe = dataclasses.replace(recipe, seed=seed, record=() if measure is None else recipe.record)
     grid = grid_of(recipe, vary, samples, seed)
     example, units = rehearse(recipe, grid)
+    if not grid.varies_options:  # workers then start sooner, without importing the model
+        recipe = dataclasses.replace(recipe, origin=recipe.circuit(), _built={})
     return Plan(Job(recipe, measure, tuple(vary), versions()), grid, example, units)
 
 
