@@ -11,6 +11,7 @@ MODELS = {
     "boyle2005": ("papers.boyle2005", "Habituation, sensitization and conditioning at one synapse (Boyle 2005)"),
     "lieb1997": ("papers.lieb1997", "Siphon withdrawal: what each interneuron does (Lieb & Frost 1997)"),
     "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
+    "lockery1992": ("papers.lockery1992", "Leech local bending, fitted by backpropagation (Lockery & Sejnowski 1992)"),
 }
 
 

@@ -1,0 +1,62 @@
+"""Closed forms of the model's parts, at the optimiser's time steps."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aplysia_models.papers.lockery1992 import parameters as p
+
+Array = NDArray[np.float64]
+
+TIMES = p.TIME_STEP * np.arange(1, p.STEPS + 1, dtype=float)  # ms from the stimulus's onset; at 0 all is at rest
+
+
+def release(voltage: Array) -> tuple[Array, Array]:
+    """Eq. 5, and its slope."""
+    # Far too small to release anything, but it spares 0 / 0 in the slope.
+    above = np.maximum(voltage, 1e-30)
+    power = above**p.RELEASE.exponent
+    level = power / (power + p.RELEASE.half**p.RELEASE.exponent)
+    return level, p.RELEASE.exponent * level * (1 - level) / above
+
+
+def template(times: Array) -> Array:
+    """Eqs 11 and 12, on one clock, each scaled to 1 where the stimulus ends."""
+
+    def rise(t: Array | float) -> Array:
+        return np.asarray(sum(size * -np.expm1(-t / tau) for size, tau in p.TEMPLATE_RISE))
+
+    def fall(t: Array | float) -> Array:
+        return np.asarray(sum(size * np.exp(-t / tau) for size, tau in p.TEMPLATE_FALL))
+
+    end = p.STEP_DURATION
+    return np.where(times <= end, rise(np.maximum(times, 0)) / rise(end), fall(times) / fall(end))
+
+
+def input_psps(times: Array) -> Array:
+    """[fast or slow, time]: an interneuron's response to the standard step in a P cell, in mV for each nA."""
+    resistance, membrane = p.INTERNEURON
+    level = release(np.array(p.STEP_VOLTAGE))[0]
+    shapes = [
+        _step_response(times, tau, membrane) - _step_response(times - p.STEP_DURATION, tau, membrane)
+        for tau in p.INPUT_TAUS.values()
+    ]
+    return np.asarray(resistance * level * np.array(shapes))
+
+
+def filter_matrix(tau1: float, tau2: float) -> Array:
+    """`x @ matrix` passes x through two unequal low-pass filters; exactly so if x is straight between samples."""
+
+    def ramp_response(times: Array) -> Array:
+        t = np.maximum(times, 0)
+        return t + (tau1**2 * np.expm1(-t / tau1) - tau2**2 * np.expm1(-t / tau2)) / (tau1 - tau2)
+
+    # A sample is a triangle, which is three ramps.
+    lag, step = TIMES - TIMES[:, None], p.TIME_STEP
+    return (ramp_response(lag + step) - 2 * ramp_response(lag) + ramp_response(lag - step)) / step
+
+
+def _step_response(times: Array, tau1: float, tau2: float) -> Array:
+    t = np.maximum(times, 0)
+    if tau1 == tau2:
+        return 1 - (1 + t / tau1) * np.exp(-t / tau1)
+    return 1 - (tau1 * np.exp(-t / tau1) - tau2 * np.exp(-t / tau2)) / (tau1 - tau2)

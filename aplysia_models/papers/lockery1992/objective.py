@@ -1,0 +1,110 @@
+"""The error of Eq. 13 and its exact gradient, by recurrent backpropagation.
+
+NEURON has no adjoint pass, so the optimiser has this second implementation of the model. It works on whole time
+courses, as arrays [pattern, cell, time]. Each matrix product takes one pattern or one mode at a time: BLAS does
+not split anything so small among threads, so their number cannot change the rounding, and with it the network.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from aplysia_models.circuit.coupling import ElectricalSynapse
+from aplysia_models.circuit.graded import GradedSynapse
+from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.papers.lockery1992 import parameters as p
+from aplysia_models.papers.lockery1992.kernels import TIMES, Array, filter_matrix, input_psps, release, template
+from aplysia_models.papers.lockery1992.weights import Weights
+
+_COUNTS = np.array(list(p.DISTINCT_PATTERNS.values()), dtype=float)[:, None, None]
+_TOUCHED = np.array(
+    [[cell in name.split("+") for cell in p.SENSORY_CELLS] for name in p.DISTINCT_PATTERNS], dtype=float
+)
+_INPUT_PSPS = input_psps(TIMES)
+
+_SETTLED = 1e-12  # relative
+_MAX_PASSES = 100
+
+
+class Evaluation(NamedTuple):
+    loss: float  # Eq. 13, mV² s
+    error: float  # mean absolute difference from the targets, mV
+    gradient: Weights  # of the loss; exact once it is summed over left and right partners
+    voltages: Array  # [distinct pattern, motor neuron, time]
+
+
+class MotorLayer:
+    """The motor neurons and the synapses among them. Their input is release times weight, ahead of the s-units.
+
+    Electrical synapses are solved in closed form, mode by mode. Chemical ones feed the last pass's release into
+    the next until nothing changes: three passes for the paper's, and a few more if there are loops.
+    """
+
+    def __init__(self, synapses: Iterable[Synapse]) -> None:
+        count, (resistance, tau) = len(p.MOTOR_CELLS), p.MOTOR
+        chemical, conductances = np.zeros((count, count)), np.eye(count) / resistance
+        for synapse in synapses:
+            pre, post = cells = [p.MOTOR_CELLS.index(cell) for cell in (synapse.pre, synapse.post)]
+            if isinstance(synapse, GradedSynapse):
+                chemical[post, pre] += synapse.weight
+            elif isinstance(synapse, ElectricalSynapse):
+                conductances[np.ix_(cells, cells)] += synapse.g * np.array([[1, -1], [-1, 1]])
+        self._releasing = np.flatnonzero(chemical.any(axis=0))
+        self._chemical = chemical[:, self._releasing]
+        leaks, self._modes = np.linalg.eigh(conductances)
+        self._filters = np.array([filter_matrix(p.MOTOR_TAU, tau / resistance / leak) / leak for leak in leaks])
+        self._reversed_filters = np.ascontiguousarray(self._filters.swapaxes(1, 2))
+
+    def forward(self, drive: Array) -> tuple[Array, Array]:
+        """The voltages, and the slopes of release that `backward` needs."""
+        released = np.zeros_like(drive[:, self._releasing])
+        for _ in range(_MAX_PASSES):
+            voltages = self._filtered(drive + self._chemical @ released, self._filters)
+            before, (released, slopes) = released, release(voltages[:, self._releasing])
+            if _same(released, before):
+                break
+        return voltages, slopes
+
+    def backward(self, by_voltage: Array, slopes: Array) -> Array:
+        """The adjoint of `forward`: from a gradient with respect to the voltages, that with respect to the drive."""
+        fed_back = np.zeros_like(slopes)
+        for _ in range(_MAX_PASSES):
+            total = by_voltage.copy()
+            total[:, self._releasing] += fed_back
+            by_drive = self._filtered(total, self._reversed_filters)
+            before, fed_back = fed_back, slopes * (self._chemical.T @ by_drive)
+            if _same(fed_back, before):
+                break
+        return by_drive
+
+    def _filtered(self, signals: Array, filters: Array) -> Array:
+        by_mode = (self._modes.T @ signals).swapaxes(0, 1)
+        return np.asarray(self._modes @ (by_mode @ filters).swapaxes(0, 1))
+
+
+class Objective:
+    def __init__(self, peaks: Array, motor_synapses: Iterable[Synapse]) -> None:
+        """`peaks` is [pattern, motor neuron], in mV, for all eight patterns."""
+        self._wanted = peaks[[p.PATTERNS.index(name) for name in p.DISTINCT_PATTERNS], :, None] * template(TIMES)
+        self._motor = MotorLayer(motor_synapses)
+
+    def __call__(self, weights: Weights) -> Evaluation:
+        released, slopes = release((_TOUCHED @ weights.inputs).swapaxes(0, 1) @ _INPUT_PSPS)
+        voltages, motor_slopes = self._motor.forward(weights.outputs.T @ released)
+
+        miss = voltages - self._wanted
+        counted = _COUNTS * miss
+        by_voltage = counted * (p.TIME_STEP / 1000)
+        loss = 0.5 * (by_voltage * miss).sum()
+        error = np.abs(counted).sum() / (len(p.PATTERNS) * miss[0].size)
+
+        by_drive = self._motor.backward(by_voltage, motor_slopes)
+        by_output = (released @ by_drive.swapaxes(1, 2)).sum(axis=0)
+        by_interneuron = slopes * (weights.outputs @ by_drive)
+        by_input = _TOUCHED.T @ (by_interneuron @ _INPUT_PSPS.T).swapaxes(0, 1)
+        return Evaluation(float(loss), float(error), Weights(by_input, by_output), voltages)
+
+
+def _same(new: Array, old: Array) -> bool:
+    return bool(np.abs(new - old).max(initial=0) <= _SETTLED * np.abs(new).max(initial=0))

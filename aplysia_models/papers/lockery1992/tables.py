@@ -1,0 +1,218 @@
+"""The simulations behind each figure. Times are from the start of the stimulus; the targets are SYNTHETIC."""
+
+import functools
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.stimuli import Clamp, Pulse
+from aplysia_models.engine.simulation import simulate
+from aplysia_models.papers.lockery1992 import parameters as p
+from aplysia_models.papers.lockery1992.analysis import (
+    INPUTS,
+    OUTPUTS,
+    bends,
+    matched_correlation,
+    time_courses,
+)
+from aplysia_models.papers.lockery1992.circuit import build
+from aplysia_models.papers.lockery1992.fitting import optimize
+from aplysia_models.papers.lockery1992.kernels import Array, template
+from aplysia_models.papers.lockery1992.protocols import (
+    ONSET,
+    connection_strengths,
+    interneurons_of,
+    peaks,
+    probe,
+    respond,
+)
+from aplysia_models.papers.lockery1992.targets import read_targets
+from aplysia_models.papers.lockery1992.wiring import linearised, motor_layer
+from aplysia_models.papers.paper import Tables, stacked, traces_from
+
+SEEDS = range(p.NETWORKS)
+# For the errors that networks can reach. Large ones are still improving here, so their advantage is understated.
+LONG_FIT = 400  # iterations
+FIG2_CURRENT = 1.5  # nA
+FIG2_VOLTAGES = (0, 2.5, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 70, 100)  # mV
+FIG7_TIMES = {"resting": -10.0, "rising": p.STEP_DURATION - 10, "falling": p.STEP_DURATION + 30}
+_PAIRS = {pattern: pattern.split("+") for pattern in p.PATTERNS if "+" in pattern}
+_STEADY = 3000.0  # ms
+
+
+def methods() -> Tables:
+    pair = _only("DE_L", "DE_R")
+    result = simulate(pair, [Pulse("DE_L", ONSET, 200, 1)], ONSET + 300, sample=1)
+    return {"traces": traces_from(result, ONSET, 20)}
+
+
+def fig2() -> Tables:
+    pulse = Pulse("DI_L", ONSET, p.PROBE_DURATION, FIG2_CURRENT)
+    ipsp = simulate(motor_layer(), [pulse], ONSET + p.PROBE_DURATION + 1000, record=["DI_L.v", "DE_L.v"])
+    steady = pd.DataFrame(
+        {
+            f"{post}.v": [_steady_voltage(pre, post, voltage) for voltage in FIG2_VOLTAGES]
+            for pre, post in (("DI_L", "DE_L"), ("VI_L", "VE_L"))
+        },
+        pd.Index(FIG2_VOLTAGES, name="presynaptic_mv"),
+    )
+    shape = _against_targets(build(), "PD_L")[["DE_L", "DE_L synthetic target"]]
+    return {"ipsp": traces_from(ipsp, ONSET, ONSET), "steady": steady, "template": shape}
+
+
+def fig3() -> Tables:
+    return {"traces": _against_targets(build(), "PV_R"), "errors": _errors(40, long_fit=False)}
+
+
+def fig4() -> Tables:
+    circuit = build()
+    traces = respond(circuit, "PD_L")[interneurons_of(circuit)]
+    inputs = time_courses(traces)
+    typical = [str((inputs["lasting_share"] - share).abs().idxmin()) for share in (0, 0.5, 1)]
+    examples = {f"{cell} ({inputs['time_course'][cell]})": traces[cell] for cell in typical}
+    exciter = str(_strengths(40, 0).loc[lambda table: table.index.str.endswith("_L"), "DE_R"].idxmax())
+    return {"inputs": inputs, "examples": pd.DataFrame(examples), "output": probe(circuit, exciter)[[exciter, "DE_R"]]}
+
+
+def fig5() -> Tables:
+    return {"strengths": _strengths(40, 0)}
+
+
+def fig6() -> Tables:
+    strengths = _strengths(40, 0)
+    inputs, outputs = (strengths[cells].to_numpy().ravel() for cells in (INPUTS, OUTPUTS))
+    return {"inputs": _histogram(inputs, 1), "outputs": _histogram(outputs, 2)}
+
+
+def fig7() -> Tables:
+    rows: dict[str, object] = {}
+    for name, pattern in (("dorsal", p.DORSAL_PAIR), ("ventral", p.VENTRAL_PAIR)):
+        traces = respond(build(), pattern)
+        rows |= {f"{name}, {phase}": traces.loc[time] for phase, time in FIG7_TIMES.items()}
+    return {"voltages": pd.DataFrame(rows).rename_axis("cell")}
+
+
+def fig8() -> Tables:
+    # The other P cells are silent, and take as long to simulate.
+    circuit = build().without("PV_L", "PV_R", "PD_R")
+    control = respond(circuit, "PD_L")
+    removals = time_courses(control[interneurons_of(circuit)])
+    lesioned = pd.DataFrame({cell: respond(circuit.without(cell), "PD_L")["DE_L"] for cell in removals.index})
+    removals["fall_mv"] = control["DE_L"].max() - lesioned.max()
+    examples = {
+        f"{cell} ({kind})": lesioned[cell]
+        for kind in ("mixed", "fast")
+        for cell in removals[removals["time_course"] == kind].nlargest(1, "fall_mv").index
+    }
+    return {"removals": removals, "traces": pd.DataFrame({"control": control["DE_L"], **examples})}
+
+
+def fig9() -> Tables:
+    linear = linearised(build())
+    circuits = {
+        "sigmoid": build(),
+        "linear": linear,
+        "linear, VI->VE cut": linear.without("VI*->VE*"),
+        "linear, DI and VI cut": linear.without("VI*->*", "DI*->*"),
+    }
+    traces, departures = {}, {}
+    for name, circuit in circuits.items():
+        responses = {pattern: respond(circuit, pattern)[OUTPUTS] for pattern in p.PATTERNS}
+        sums = {pair: responses[first] + responses[second] for pair, (first, second) in _PAIRS.items()}
+        traces[name] = responses[p.VENTRAL_PAIR].join(sums[p.VENTRAL_PAIR].add_suffix(" summed"))
+        departures[name] = {pair: (responses[pair] - sums[pair]).abs().to_numpy().max() for pair in sums}
+    voltages = pd.Index(np.arange(0, 31, 1.5), name="presynaptic_mv")
+    release = pd.DataFrame({"sigmoid": _release(motor_layer(), voltages), "linear": _release(linear, voltages)})
+    departures_mv = pd.DataFrame(departures).T.rename_axis("condition")
+    return {"traces": stacked(traces), "departures_mv": departures_mv, "release": release}
+
+
+def fig10() -> Tables:
+    pairs = [
+        {"seed": a, "other_seed": b, "correlation": matched_correlation(_strengths(40, a), _strengths(40, b))}
+        for a, b in itertools.combinations(SEEDS, 2)
+    ]
+    return {"strengths": _strengths(40, 1), "correlations": pd.DataFrame(pairs)}
+
+
+def fig11() -> Tables:
+    errors = [_errors(40, long_fit=True), _errors(4, long_fit=False), _errors(2, long_fit=False)]
+    return {"traces": _against_targets(build(4), "PD_R+PV_R"), "errors": pd.concat(errors)}
+
+
+def fig12() -> Tables:
+    return {"strengths": _with_bends(4)}
+
+
+def fig13() -> Tables:
+    return {"strengths": _strengths(36, 0), "free": _with_bends(36, skipped=p.DORSAL_BENDING_PAIRS[36])}
+
+
+def fig14() -> Tables:
+    free = _with_bends(20, skipped=p.DORSAL_BENDING_PAIRS[20])
+    return {"strengths": _strengths(20, 0), "free": free, "errors": _errors(20, long_fit=True)}
+
+
+@functools.cache
+def _strengths(interneurons: int, seed: int) -> pd.DataFrame:
+    return connection_strengths(build(interneurons, seed))
+
+
+def _with_bends(interneurons: int, skipped: int = 0) -> pd.DataFrame:
+    """The strengths in all the networks of one size, but for the first pairs, and the bend that each would make."""
+    left_out = [f"IN{pair}_*" for pair in range(1, skipped + 1)]
+    networks = {seed: connection_strengths(build(interneurons, seed).without(*left_out)) for seed in SEEDS}
+    table = pd.concat(networks, names=["seed"])
+    return table.assign(bend=bends(table))
+
+
+def _against_targets(circuit: Circuit, pattern: str) -> pd.DataFrame:
+    traces = respond(circuit, pattern)[OUTPUTS]
+    wanted = np.outer(template(traces.index.to_numpy()), read_targets().loc[pattern])
+    return traces.join(pd.DataFrame(wanted, traces.index, [f"{cell} synthetic target" for cell in OUTPUTS]))
+
+
+def _errors(interneurons: int, *, long_fit: bool) -> pd.DataFrame:
+    rows = []
+    for seed in SEEDS:
+        if long_fit:
+            circuit = optimize(interneurons, seed, tolerance=0, iterations=LONG_FIT, progress=False).circuit
+        else:
+            circuit = build(interneurons, seed)
+        rows.append({"interneurons": interneurons, "seed": seed, **_accuracy(circuit)})
+    return pd.DataFrame(rows)
+
+
+def _accuracy(circuit: Circuit) -> dict[str, float]:
+    """Over all eight patterns. Of two mirror images, one is run and counted twice."""
+    error, wrong, targets = 0.0, 0, read_targets()
+    for pattern, count in p.DISTINCT_PATTERNS.items():
+        traces, wanted = respond(circuit, pattern).loc[p.TIME_STEP :, OUTPUTS], targets.loc[pattern].to_numpy()
+        error += count * np.abs(traces.to_numpy() - np.outer(template(traces.index.to_numpy()), wanted)).mean()
+        wrong += count * int((np.sign(peaks(traces)) != np.sign(wanted)).sum())
+    return {"error_mv": error / len(p.PATTERNS), "wrong_signs": wrong}
+
+
+def _histogram(values: Array, width: float) -> pd.DataFrame:
+    edges = width * np.arange(np.floor(values.min() / width), np.floor(values.max() / width) + 2)
+    return pd.DataFrame({"from_mv": edges[:-1], "to_mv": edges[1:], "connections": np.histogram(values, edges)[0]})
+
+
+def _only(*cells: str) -> Circuit:
+    return motor_layer().without(*(cell for cell in p.MOTOR_CELLS if cell not in cells))
+
+
+def _steady_voltage(pre: str, post: str, voltage: float) -> float:
+    return float(
+        simulate(_only(pre, post), [Clamp(pre, 0, 2 * _STEADY, voltage)], _STEADY).traces[f"{post}.v"].iloc[-1]
+    )
+
+
+def _release(circuit: Circuit, voltages: "pd.Index[float]") -> "pd.Series[float]":
+    """The steady state of an s-unit, up a staircase of voltages."""
+    pair = circuit.without(*(cell for cell in circuit.cells if cell not in ("DI_L", "DE_L")))
+    stairs = [Clamp("DI_L", step * _STEADY, _STEADY, voltage) for step, voltage in enumerate(voltages)]
+    result = simulate(pair, stairs, len(stairs) * _STEADY, record=["DI_L->DE_L.s"], sample=_STEADY)
+    return result.traces["DI_L->DE_L.s"].iloc[1:].set_axis(voltages)
