@@ -1,6 +1,7 @@
 """The base of everything in a circuit or a run."""
 
 import dataclasses
+import functools
 import typing
 from collections.abc import Iterator
 from typing import Any, ClassVar, dataclass_transform
@@ -64,9 +65,14 @@ class Part:
 def checked(name: str, value: object, annotation: Any) -> Any:
     """An argument as the given type from `quantities`, or an error that names it."""
     try:
-        return TypeAdapter(annotation).validate_python(value)
+        return _adapter(annotation).validate_python(value)
     except ValidationError as error:
         raise AplysiaError(f"{explain(name, error)}.") from None
+
+
+@functools.lru_cache(maxsize=256)
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation)
 
 
 def explain(name: str, error: ValidationError) -> str:
