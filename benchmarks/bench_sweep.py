@@ -4,7 +4,7 @@ Give a number to use in place of 200 runs. Each sweep has a fresh process, so th
 """
 
 import json
-import resource
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,24 +13,32 @@ import time
 from timing import peak_megabytes, show
 
 import aplysia_models as am
+from aplysia_models.experiments.sweeps import standard
 
 # For the long sweep, a run ends soon after its stimulus starts. That also gives any overhead more weight.
 SHORT = 1200  # ms
+STRONGEST = 0.3  # µS
+
+
+def with_memory(result: am.Result) -> dict[str, float]:
+    """The last run also reports its worker's memory. A child's peak would not do: it starts at the parent's."""
+    measured = standard.measured(result)
+    if result.circuit.synapses["SN1->MN"].g == STRONGEST:
+        measured["worker"] = int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(os.getpid())])) / 1e3
+    return measured
 
 
 def measure(runs: int, jobs: int, duration: float | None) -> dict[str, float]:
     """The time covers starting the workers, the journal, the table and the picture."""
-    warm = am.simulate(am.baxter2007.build(), [], 1)
-    if duration is None:  # where memory is measured, a child's peak would count the parent's matplotlib
-        warm.plot()
+    am.simulate(am.baxter2007.build(), [], 1).plot()  # imports, and compiles if need be
+    vary = {"SN*->MN.g": f"linspace(0.05,{STRONGEST},{runs})"}
+    options = {"duration": duration, "measure": with_memory, "record": [], "jobs": jobs, "progress": False}
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        vary = {"SN*->MN.g": f"linspace(0.05,0.3,{runs})"}
-        table = am.sweep("baxter2007", vary, duration=duration, jobs=jobs, out=folder, progress=False)
+        table = am.sweep("baxter2007", vary, out=folder, **options)
         seconds = time.perf_counter() - start
     assert (table["error"] == "").all()
-    worker = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return {"seconds": seconds, "parent": peak_megabytes(), "worker": worker}
+    return {"seconds": seconds, "parent": peak_megabytes(), "worker": table["worker"].max()}
 
 
 def fresh(runs: int, jobs: int, duration: float | None = None) -> dict[str, float]:
@@ -50,4 +58,4 @@ elif __name__ == "__main__":
     print(f"sweep of {SHORT} ms runs, two workers, {runs} then {10 * runs:,} runs")
     show("  time per run", f"{1e3 * few['seconds'] / runs:.1f}, {1e2 * many['seconds'] / runs:.1f} ms", "no rise")
     for process in ("parent", "worker"):
-        show(f"  peak memory of the {process}", f"{few[process]:.0f}, {many[process]:.0f} MB", "flat")
+        show(f"  memory of the {process}", f"{few[process]:.0f}, {many[process]:.0f} MB", "flat")
