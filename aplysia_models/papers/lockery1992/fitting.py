@@ -178,3 +178,4 @@ def _progress_line(wanted: bool, limit: int) -> Iterator[Callable[[int, float], 
     with Progress(SpinnerColumn(), text, TimeElapsedColumn(), console=Console(stderr=True)) as display:
         task = display.add_task("", total=limit, error=np.nan)
         yield lambda iteration, error: display.update(task, completed=iteration, error=error)
+        display.refresh()  # in a notebook the last update would otherwise never be shown
