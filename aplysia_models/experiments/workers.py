@@ -17,6 +17,8 @@ from aplysia_models.circuit.quantities import Count
 from aplysia_models.engine.loader import prepare
 
 MAX_JOBS = 1024
+# NEURON keeps some kilobytes from every run, and only the end of the process frees them.
+TASKS_PER_PROCESS = 500
 # Each worker has one core's worth of work; threads in numpy would only fight over it.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -28,18 +30,23 @@ class WorkerDied(BrokenExecutor):
 
 
 class Worker:
-    """One process, which is started on first use and again after it dies."""
+    """One process, which is started on first use, and again after it dies or has done its share of tasks."""
 
     def __init__(self) -> None:
         self._pool: Any = None
         self._lock = threading.Lock()
         self._stopped = False
+        self._tasks = 0
 
     def call(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
         try:
             with self._lock:
                 if self._stopped:
                     raise WorkerDied
+                if self._pool is not None and self._tasks % TASKS_PER_PROCESS == 0:
+                    self._pool.shutdown(kill_workers=True)
+                    self._pool = None
+                self._tasks += 1
                 self._pool = self._pool or loky.ProcessPoolExecutor(
                     1, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
                 )

@@ -17,6 +17,7 @@ from support import ROOT, passive, python
 
 import aplysia_models as am
 from aplysia_models import cli
+from aplysia_models.experiments import workers
 from aplysia_models.experiments.sweeps import clusters
 
 VARY = {"SN*->MN.g": "0.1,-1,0.3", "without": "none,SN1"}
@@ -86,6 +87,14 @@ def test_a_script_without_a_main_guard_survives_a_death_and_retries_it_on_resumi
             FATAL_SCRIPT + "fatal(executor=pool, out=out)",
             {"pool": Refusing(), "out": tmp_path / "out", "__name__": "__main__"},
         )
+
+
+def test_a_worker_is_renewed_after_its_share_of_tasks(monkeypatch):
+    monkeypatch.setattr(workers, "TASKS_PER_PROCESS", 2)
+    with workers.local_workers(1) as executor:
+        first, second, third = (executor.submit(os.getpid).result() for _ in range(3))
+    assert first == second != third
+    assert not any(map(psutil.pid_exists, (first, third)))
 
 
 def test_a_death_in_a_users_pool_costs_no_other_row():
