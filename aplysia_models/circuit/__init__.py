@@ -4,6 +4,7 @@ from aplysia_models.circuit.cells import Channel, Gate, Neuron, Sigmoid, SpikePu
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.coupling import ElectricalSynapse
 from aplysia_models.circuit.current_synapse import CurrentSynapse
+from aplysia_models.circuit.graded import GradedSynapse, LinearRelease, SigmoidRelease
 from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
 from aplysia_models.circuit.learning import Learning
 from aplysia_models.circuit.muscles import MotorUnit, MotorUnitPool
@@ -19,13 +20,16 @@ __all__ = [
     "Depression",
     "ElectricalSynapse",
     "Gate",
+    "GradedSynapse",
     "IncreasedConductanceSynapse",
     "Learning",
+    "LinearRelease",
     "MotorUnit",
     "MotorUnitPool",
     "Neuron",
     "Potentiation",
     "Sigmoid",
+    "SigmoidRelease",
     "SpikePulse",
     "SpikeSource",
     "Threshold",

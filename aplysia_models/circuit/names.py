@@ -5,8 +5,10 @@ from collections.abc import Collection
 
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 
-# * stops at a dot or a colon, and takes the whole of <-> or none of it, so that *->MN spares A<->MN.
-_STAR = r"(?:[^.:<]|<->)*"
+# * stays inside one name, so that IN*_R spares IN1_L->DE_R, and *->MN spares A<->MN.
+_STAR = r"[^.:<>]*"
+# Alone in front, as in *:slow or *.g, it is any cell or any connection.
+_ANY_OWNER = r"[^.:]*"
 _LABEL = re.compile(r":[^.]*")
 _ELECTRICAL = re.compile(r"^([^.:]+)<->([^.:]+)(:[^.]*)?$")
 
@@ -17,7 +19,10 @@ def matching(pattern: str, names: Collection[str], what: str) -> list[str]:
         raise AplysiaError(f"A {what} is named by a string, not {brief(pattern)}.")
     if pattern in names and "->" not in pattern:
         return [pattern]
-    wanted = re.compile(_STAR.join(map(re.escape, re.split(r"\*+", pattern))))
+    expression = _STAR.join(map(re.escape, re.split(r"\*+", pattern)))
+    if re.match(r"\*+($|[.:])", pattern):
+        expression = _ANY_OWNER + expression.removeprefix(_STAR)
+    wanted = re.compile(expression)
     found = [name for name in names if any(map(wanted.fullmatch, _spellings(name)))]
     if not found:
         raise unknown_name(what, pattern, names)

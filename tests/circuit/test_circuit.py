@@ -54,7 +54,7 @@ def test_parameters_have_names_values_and_units():
         ("SN*->MN.g", [f"SN{i}->MN.g" for i in range(1, 5)]),
         ("LP1->MN.g", ["LP1->MN:fast.g", "LP1->MN:slow.g"]),
         ("*:slow.g", ["LP1->MN:slow.g", "LP2->MN:slow.g"]),
-        ("SN1*.g", ["SN1->MN.g", "SN1->LP1.g", "SN1->LP2.g"]),
+        ("SN1->*.g", ["SN1->MN.g", "SN1->LP1.g", "SN1->LP2.g"]),
         ("MN.*.g", ["MN.Na.g", "MN.K.g", "MN.leak.g"]),
     ],
 )
@@ -80,6 +80,12 @@ def test_without_takes_connections_labels_channels_and_rules():
     assert [channel.name for channel in CIRCUIT.without("MN.Na").cells["MN"].channels] == ["K", "leak"]
     assert [rule.name for rule in CIRCUIT.without("SN1->MN.dep").synapses["SN1->MN"].plasticity] == ["pot"]
     assert CIRCUIT.without() == CIRCUIT
+
+
+def test_a_pattern_for_cells_does_not_reach_across_an_arrow():
+    cells = [Neuron(name, 1, -60) for name in ("IN_L", "IN_R", "DE_R")]
+    circuit = am.Circuit(cells, [synapse("IN_L", "DE_R"), ElectricalSynapse("IN_L", "DE_R", 0.1)])
+    assert circuit.without("IN*_R").synapses == circuit.synapses
 
 
 def test_chemical_and_electrical_synapses_are_told_apart():
