@@ -12,6 +12,7 @@ MODELS = {
     "lieb1997": ("papers.lieb1997", "Siphon withdrawal: what each interneuron does (Lieb & Frost 1997)"),
     "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
     "lockery1992": ("papers.lockery1992", "Leech local bending, fitted by backpropagation (Lockery & Sejnowski 1992)"),
+    "ye2013": ("papers.ye2013", "Tail withdrawal with a muscle (Ye, Liu & Zeng 2013)"),
 }
 
 

@@ -1,0 +1,115 @@
+"""The paper's square wave, and its measures of the response."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import Field
+
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.quantities import Count, Current
+from aplysia_models.circuit.stimuli import Pulse
+from aplysia_models.engine.simulation import simulate
+from aplysia_models.errors import AplysiaError
+from aplysia_models.papers.ye2013 import parameters as p
+from aplysia_models.results.measures import response_duration
+from aplysia_models.results.result import Result
+
+BURST_SPIKES = {0.1: 1, 0.4: 3, 0.7: 6, 1.0: 11}  # by current in nA (Figs 3 and 5)
+PEAK_FORCES = {0.1: 0.72, 0.4: 1.39, 0.7: 2.39, 1.0: 3.68}  # gf (Fig. 5)
+WEAKEST, STRONGEST = 0.1, 1.0  # nA
+ONE_FOR_ONE_BELOW = 1.25  # nA
+LAYERS = ("SN1", "LP1", "MN")
+RESPONSE_TIME = 15_000.0  # ms; at alpha_DC = 7 the muscle has relaxed by then
+# A gap this long is several of the long response's intervals.
+_SILENCE = 3000.0  # ms
+
+
+@dataclass(frozen=True)
+class Wave:
+    """The timing of the square wave."""
+
+    period: float = p.CALIBRATED.wave_period
+
+    @property
+    def edges(self) -> NDArray[np.float64]:
+        """When each period begins, and when the last one ends."""
+        return np.linspace(p.WAVE_START, p.WAVE_START + p.WAVE_PULSES * self.period, p.WAVE_PULSES + 1)
+
+    @property
+    def end(self) -> float:
+        return float(self.edges[-1] - self.period / 2)
+
+    def pulses(self, current: float, cells: Sequence[str] = p.SENSORY_CELLS) -> list[Pulse]:
+        return [Pulse(cell, start, self.period / 2, current) for cell in cells for start in self.edges[:-1]]
+
+    def burst_counts(self, result: Result, cell: str) -> NDArray[np.intp]:
+        return np.histogram(result.spike_times(cell), self.edges)[0]
+
+    def first_burst(self, result: Result, cell: str) -> NDArray[np.float64]:
+        times = result.spike_times(cell)
+        return times[times < self.edges[1]]
+
+    def long_response(self, result: Result) -> dict[str, float]:
+        """What MN does once the stimulus has ended."""
+        times = result.spike_times("MN")
+        if (times > result.run.duration - _SILENCE).any():
+            raise AplysiaError("MN is still firing as the run ends, so its long response cannot be measured.")
+        late = times[times > self.end]
+        return {
+            "pause_ms": late[0] - self.end if len(late) else np.nan,
+            "duration_ms": response_duration(late),
+            "last_spike_ms": times[-1] if len(times) else np.nan,
+            "spikes": len(late),
+        }
+
+
+WAVE = Wave()
+
+
+def square_wave(current: float, sensory_cells: int = 4) -> list[Pulse]:
+    """Three pulses of `current` nA into this many of the four sensory neurons."""
+    count = checked("sensory_cells", sensory_cells, Annotated[Count, Field(le=len(p.SENSORY_CELLS))])
+    return WAVE.pulses(checked("current", current, Current), p.SENSORY_CELLS[:count])
+
+
+def standard_stimulus() -> list[Pulse]:
+    """The square wave at 1 nA (Fig. 5D)."""
+    return square_wave(STRONGEST)
+
+
+def lone_sensory(circuit: Circuit) -> Circuit:
+    """SN1 gets no synapses, so it behaves the same alone, and runs much faster."""
+    return Circuit([circuit.cells["SN1"]], name=circuit.name)
+
+
+def sensory_burst(cell: Circuit, current: float, wave: Wave = WAVE, record: Sequence[str] = ()) -> Result:
+    """The first pulse into a `lone_sensory`."""
+    return simulate(cell, wave.pulses(current, ["SN1"])[:1], wave.edges[1], record=record)
+
+
+def layer_counts(circuit: Circuit, current: float, wave: Wave = WAVE) -> pd.DataFrame:
+    """The spikes of SN1, LP1 and MN in each burst."""
+    result = simulate(circuit, wave.pulses(current), wave.edges[-1], record=[])
+    bursts = pd.RangeIndex(1, p.WAVE_PULSES + 1, name="burst")
+    return pd.DataFrame({cell: wave.burst_counts(result, cell) for cell in LAYERS}, bursts)
+
+
+def largest_mismatch(counts: pd.DataFrame) -> int:
+    """Between the layers, over any rows of `layer_counts`."""
+    return int(np.ptp(counts[list(LAYERS)].to_numpy(), axis=1).max())
+
+
+def peak_current(counts: "pd.Series[int]") -> float:
+    """The middle of the currents that give the most spikes."""
+    best = counts.index[counts == counts.max()]
+    return float(best.min() + best.max()) / 2
+
+
+def grid(first: float, last: float, step: float) -> list[float]:
+    """Evenly spaced and rounded, so that 0.7 can be looked up."""
+    return [round(float(value), 6) for value in np.arange(first, last + step / 2, step)]
