@@ -24,9 +24,10 @@ PAPER = Paper(
     caveats=(
         "The model as printed does not give the paper's results. The measured values are of our calibrated variant, "
         "and most of them were used in its fit; only those marked predicted test it.",
-        "The calibration keeps the kinetics of Table 1 and all of Table 2. It makes SN's capacitance negligible, SN "
-        "4.6 times as sensitive to current, the synapses stronger and the twitch faster. It is one reading that "
-        "gives the paper's numbers, not the authors' code, and its SN is not a realistic cell.",
+        "The calibration keeps the channels' kinetics and proportions in Table 1, and all of Table 2. It makes SN's "
+        "capacitance negligible, SN 4.6 times as sensitive to current, the synapses stronger, and the slow one "
+        "saturate. It is one reading that gives most of the paper's numbers, not the authors' code, and its SN is "
+        "not a realistic cell.",
     ),
     alternative="As printed",
 )

@@ -29,7 +29,7 @@ CURRENT_FACTORS = grid(1, 8, 0.1)
 SENSORY_FACTORS = grid(1, 10, 1)
 SLOW_FACTORS = grid(1300, 1600, 5)
 WAVE_PERIODS = grid(800, 1500, 50)
-TWITCH_TIMES = grid(20, 250, 1)
+TWITCH_TIMES = grid(80, 250, 1)  # ms, the paper's range
 
 
 def fit_sensory_cell(

@@ -29,7 +29,7 @@ _CALIBRATED_PULSE = SpikePulse(amplitude=2, duration=2)
 def build(*, variant: Variant = "calibrated", alpha_dc: float = p.ALPHA_DC) -> Circuit:
     """Sensory neurons SN1-SN4 excite the interneurons LP1 and LP2; all six excite MN, which drives the muscle `tail`.
 
-    variant: "printed" has the paper's tables untouched, and does not give its results; "calibrated" does.
+    variant: "printed" has the paper's tables untouched, and does not give its results; "calibrated" gives most.
     alpha_dc: how strongly the interneurons close the slow conductance of MN, which sets the long response's length.
     """
     variant = checked("variant", variant, Variant)

@@ -67,7 +67,12 @@ def claim(
 
 _CELL = "Used to fit SN's capacitance and its sensitivity to current."
 _TIMING = "Used to set the timing of the square wave, which the paper omits."
-_FORCE = "FORCE_NOTE"
+_FORCE = (
+    "The calibrated SN packs its spikes closer together than the paper's forces imply, so twitches add up too well. "
+    "No contraction time gives all three burst forces. A changed sodium inactivation does, but moves the current of "
+    "most spikes to 1.3 nA or more."
+)
+_TWITCH = "Used to fit the contraction time, which stops at 80 ms, the least that the paper allows; 69 ms would fit."
 _SLOW = "Measured from the end of the stimulus, with the gain that was fitted at alpha_DC = 7."
 
 # fmt: off
@@ -101,7 +106,7 @@ CLAIMS = (
     claim("fig5.force_6", "Peak force for the 6-spike burst (gram-force)",
           "2.39", 2.151, 2.629, output(0.7, "peak_force_gf"), "predicted", _FORCE),
     claim("fig5.force_11", "Peak force for the 11-spike burst (gram-force)",
-          "3.68", 3.312, 4.048, output(1.0, "peak_force_gf"), "fitted", "Used to fit the contraction time."),
+          "3.68", 3.312, 4.048, output(1.0, "peak_force_gf"), "fitted", _TWITCH),
     claim("fig5.end", "Time of the last MN spike at 0.1 nA (ms)",
           "9000", 8100.0, 9900.0, output(0.1, "last_spike_ms"), "fitted", _TIMING),
     claim("fig6.alpha_8", "Length of the long response for alpha_DC = 8 (ms)",

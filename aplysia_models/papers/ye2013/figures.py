@@ -38,7 +38,7 @@ def draw_fig2(data: Tables) -> Drawing:
     _shade_pulses(voltages[0])
     burst = rows_of("calibrated", data["rates"])
     rates.plot(burst["interval"], burst["rate_hz"], marker="o")
-    rates.set(xlabel="Interval in the first burst", ylabel="Rate (Hz)", ylim=(0, None), xticks=burst["interval"])
+    rates.set(xlabel="Interval in the first burst", ylabel="Rate (Hz)", ylim=(0, 45), xticks=burst["interval"])
     for variant, colour in zip(VARIANTS, (style.BLUE, style.GREY), strict=True):
         points = rows_of(variant, data["minima"])
         minima.plot(points["current_na"], points["minimum_mv"], ".", color=colour, markersize=2, label=variant)
@@ -110,7 +110,7 @@ def draw_fig5(data: Tables) -> Drawing:
         peak = cell_of(data["output"], ("calibrated", current), "peak_force_gf")
         motor.set_title(f"{'ABCD'[index]}  {current} nA: peak force {peak:.2f} gf")
         muscle.axhline(published, label=f"paper: {published} gf", **_PAPER)
-        muscle.set(ylim=(0, 4.7))
+        muscle.set(ylim=(0, 5))
         muscle.legend(loc="upper right", borderaxespad=0)
     for axes in grid[-1]:
         axes.set_xlabel(_TIME)
@@ -193,7 +193,7 @@ FIGURES = (
     Figure(
         "fig5",
         "Fig. 5: the muscle's force",
-        "Twitches add up within a burst. The peak force is that of the first burst.",
+        "Twitches add up within a burst, here more than in the paper. The peak force is that of the first burst.",
         tables.fig5,
         draw_fig5,
     ),

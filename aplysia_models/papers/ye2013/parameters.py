@@ -81,5 +81,5 @@ CALIBRATED = Calibration(
     slow_factor=1460,
     wave_period=1100,
     twitch_peak=0.72,
-    twitch_time=69,
+    twitch_time=80,
 )

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from aplysia_models.engine.simulation import simulate
@@ -20,10 +21,12 @@ COUNT_CURRENTS = {"calibrated": grid(0.05, 1.5, 0.05), "printed": [*grid(0.1, 1.
 ALPHAS = (7, 8, 20, 100, 300, 1000, 5000, 10_000)
 PUBLISHED_DURATIONS = {7: 4500, 8: 7264.9, 100: 28_911.8, 1000: 44_914.4}  # ms, by alpha_DC
 FIG6_ALPHAS = (8, 100, 1000)
-FIG6_TIME = 70_000.0  # ms
+FIG6_TIME = 75_000.0  # ms
 GATED = [channel.name for channel in p.CHANNELS["SN"] if channel.gates()]
 _VOLTAGES = [f"{cell}.v" for cell in LAYERS]
 _OUTPUT = ["MN.v", "tail.force"]
+_RESOLUTION = {"v": 1.0, "force": 0.02}  # mV, gf
+_LONG_STEP = 5.0  # ms
 
 
 def fig2() -> Tables:
@@ -101,8 +104,17 @@ def _responses(
         result = run(variant, value)
         rows.append({"variant": variant, varied: value, **measure(result)})
         if variant == "calibrated" and result.run.recorded:
-            traces[value] = result.traces
+            traces[value] = _thinned(result.traces)
     return {"traces": pd.concat(traces, names=[varied]), "output": pd.DataFrame(rows).set_index(["variant", varied])}
+
+
+def _thinned(traces: pd.DataFrame) -> pd.DataFrame:
+    """Without the steps and digits that no drawing could show."""
+    pixels = (traces / [_RESOLUTION[name.rpartition(".")[2]] for name in traces.columns]).round()
+    moved = pixels.diff().ne(0).any(axis=1).to_numpy()
+    kept = traces[moved | (np.diff(traces.index, append=np.inf) > _LONG_STEP)].round(3)
+    kept = kept.set_axis(pd.Index(np.round(kept.index.to_numpy(), 3), name=traces.index.name))
+    return kept[~kept.index.duplicated()]
 
 
 def _minima(burst: Result) -> list[float]:

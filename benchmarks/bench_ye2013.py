@@ -1,0 +1,26 @@
+"""Ye, Liu & Zeng's standard run and figures, and what a pool of motor units adds to a run."""
+
+from timing import seconds, show
+
+import aplysia_models as am
+from aplysia_models import ye2013
+from aplysia_models.circuit import SpikeSource
+from aplysia_models.circuit.muscles import MotorUnitPool
+
+
+def standard() -> am.Result:
+    return am.simulate(ye2013.build(), ye2013.standard_stimulus(), ye2013.PAPER.standard_duration)
+
+
+def half_hour(units: int) -> am.Result:
+    circuit = am.Circuit([SpikeSource("MN")], muscles=[MotorUnitPool("tail", "MN", units)])
+    return am.simulate(circuit, [am.Spikes("MN", range(0, 1_800_000, 1000))], 1_800_000)
+
+
+if __name__ == "__main__":
+    show("ye2013, 15 s, defaults", f"{seconds(standard):.2f} s")
+    figures = seconds(lambda: [figure.compute() for figure in ye2013.PAPER.figures], 1)
+    show("ye2013, every figure's simulations on one core", f"{figures:.0f} s", "60 s or less")
+    for units in (20, 500):
+        took = seconds(lambda units=units: half_hour(units), 3)
+        show(f"a pool of {units} motor units, 30 minutes at 1 Hz", f"{took:.2f} s")
