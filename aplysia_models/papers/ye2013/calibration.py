@@ -10,8 +10,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from aplysia_models.circuit import Circuit, SpikeSource
-from aplysia_models.circuit.muscles import MotorUnit
+from aplysia_models.circuit import Circuit, MotorUnit, SpikeSource
 from aplysia_models.circuit.stimuli import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError

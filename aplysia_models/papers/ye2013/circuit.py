@@ -9,10 +9,10 @@ from aplysia_models.circuit import (
     Circuit,
     DecreasedConductanceSynapse,
     IncreasedConductanceSynapse,
+    MotorUnit,
     Neuron,
     SpikePulse,
 )
-from aplysia_models.circuit.muscles import MotorUnit
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.quantities import NonNegative
 from aplysia_models.circuit.synapses import Synapse

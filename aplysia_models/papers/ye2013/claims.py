@@ -73,7 +73,10 @@ _FORCE = (
     "most spikes to 1.3 nA or more."
 )
 _TWITCH = "Used to fit the contraction time, which stops at 80 ms, the least that the paper allows; 69 ms would fit."
-_SLOW = "Measured from the end of the stimulus, with the gain that was fitted at alpha_DC = 7."
+_SLOW = (
+    "Counts spikes after the stimulus has ended, as the paper's caption says. The gain was fitted at alpha_DC = 7 "
+    "alone, though we knew that a single gain comes close to these durations."
+)
 
 # fmt: off
 CLAIMS = (
