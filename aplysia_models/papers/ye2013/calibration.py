@@ -79,7 +79,7 @@ def fit_long_response(
         return abs(response[measure] - target) if response["spikes"] else target
 
     errors = pd.Series({f: error(replace(start, slow_factor=f), "duration_ms", LONG_RESPONSE) for f in sorted(factors)})
-    best = replace(start, slow_factor=float(errors.rolling(5, center=True).max().idxmin()))
+    best = replace(start, slow_factor=float(errors.index[int(errors.rolling(5, center=True).max().argmin())]))
     return min((replace(best, wave_period=period) for period in periods), key=lambda fit: error(fit, "pause_ms", PAUSE))
 
 

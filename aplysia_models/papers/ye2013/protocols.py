@@ -38,7 +38,7 @@ class Wave:
     @property
     def edges(self) -> NDArray[np.float64]:
         """When each period begins, and when the last one ends."""
-        return np.linspace(p.WAVE_START, p.WAVE_START + p.WAVE_PULSES * self.period, p.WAVE_PULSES + 1)
+        return np.array([p.WAVE_START + self.period * count for count in range(p.WAVE_PULSES + 1)])
 
     @property
     def end(self) -> float:
@@ -52,7 +52,7 @@ class Wave:
 
     def first_burst(self, result: Result, cell: str) -> NDArray[np.float64]:
         times = result.spike_times(cell)
-        return times[times < self.edges[1]]
+        return times[: np.searchsorted(times, self.edges[1])]
 
     def long_response(self, result: Result) -> dict[str, float]:
         """What MN does once the stimulus has ended."""
