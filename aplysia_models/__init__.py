@@ -15,6 +15,7 @@ from aplysia_models.version import __version__
 
 if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
+    from aplysia_models.circuit.learning import Shock
     from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
     from aplysia_models.engine.live import instantiate
     from aplysia_models.engine.simulation import simulate
@@ -30,6 +31,7 @@ __all__ = [
     "Clamp",
     "Pulse",
     "Result",
+    "Shock",
     "Spikes",
     "__version__",
     "instantiate",
@@ -45,6 +47,7 @@ _HOMES = {
     "Circuit": "circuit.circuit",
     "Clamp": "circuit.stimuli",
     "Pulse": "circuit.stimuli",
+    "Shock": "circuit.learning",
     "Spikes": "circuit.stimuli",
     "Result": "results.result",
     "load_result": "results.result",

@@ -8,11 +8,11 @@ from aplysia_models.errors import unknown_name
 # name: (package under aplysia_models, summary)
 MODELS = {
     "baxter2007": ("papers.baxter2007", "Tail withdrawal with depression and potentiation (Baxter & Byrne 2007)"),
-    "boyle2005": ("papers.boyle2005", "Habituation, sensitization and conditioning at one synapse (Boyle 2005)"),
     "lieb1997": ("papers.lieb1997", "Siphon withdrawal: what each interneuron does (Lieb & Frost 1997)"),
-    "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
-    "lockery1992": ("papers.lockery1992", "Leech local bending, fitted by backpropagation (Lockery & Sejnowski 1992)"),
     "ye2013": ("papers.ye2013", "Tail withdrawal with a muscle (Ye, Liu & Zeng 2013)"),
+    "boyle2005": ("papers.boyle2005", "Habituation, sensitization and conditioning at one synapse (Boyle 2005)"),
+    "lockery1992": ("papers.lockery1992", "Leech local bending, fitted by backpropagation (Lockery & Sejnowski 1992)"),
+    "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
 }
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
@@ -14,6 +15,7 @@ from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
 from aplysia_models.errors import AplysiaError
 
 MAX_DRAWN = 5000  # cells and connections together
+_CROWD = 150
 
 Edge = tuple[str, str, str]  # from, to, kind
 
@@ -43,8 +45,14 @@ def draw_wiring(cells: Sequence[str], synapses: Iterable[Synapse], muscles: Coll
     for name, (x, y) in places.items():
         box = {"boxstyle": "round,pad=0.4" if name in cells else "square,pad=0.4", "fc": "#F3F3F3", "ec": style.BLACK}
         boxes[name] = axes.text(x, y, name, ha="center", va="center", fontsize=font, bbox=box).get_bbox_patch()
-    crowded = len(edges) > 150
-    for source, target, kind in edges:
+    # In a crowd, connections that run left to right are plain lines: arrowheads would be slow, and only a smear.
+    plain = {edge for edge in edges if len(edges) > _CROWD and places[edge[0]][0] < places[edge[1]][0]}
+    for kind, look in _KINDS.items():
+        lines = [(places[edge[0]], places[edge[1]]) for edge in edges if edge in plain and edge[2] == kind]
+        axes.add_collection(
+            LineCollection(lines, colors=look["color"], linestyles=look["linestyle"], linewidths=0.4, alpha=0.5)
+        )
+    for source, target, kind in (edge for edge in edges if edge not in plain):
         (x0, y0), (x1, y1) = places[source], places[target]
         within_column = x0 == x1
         bend = (0.9 if kind == "electrical" else 0.5) / abs(y1 - y0) ** 0.4 if within_column else 0
@@ -52,16 +60,14 @@ def draw_wiring(cells: Sequence[str], synapses: Iterable[Synapse], muscles: Coll
             bend = 0
         elif not within_column and (kind == "inhibitory" or x1 < x0):
             bend = 0.06
-        faint = crowded and not within_column
         arrow = FancyArrowPatch(
             (x0, y0),
             (x1, y1),
             patchA=boxes[source],
             patchB=boxes[target],
             connectionstyle=f"arc3,rad={bend}",
-            mutation_scale=5 if faint else 10,
-            linewidth=0.4 if faint else 1,
-            alpha=0.45 if faint else 1,
+            mutation_scale=10,
+            linewidth=1,
             **_KINDS[kind],
         )
         axes.add_artist(arrow).set_in_layout(False)

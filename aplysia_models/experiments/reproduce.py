@@ -48,14 +48,14 @@ def reproduce(
     ours = _written_before(folder)
     pictures = [f"{model}/{name}.png" for model, name in tasks]
     files.refuse_to_overwrite(folder, ["index.html", "claims.csv", MANIFEST, *pictures], ours)
+    models = dict.fromkeys(model for model, _ in tasks)
     drawn: dict[Task, Drawn] = {}
-    for task, outcome in _drawn(tasks, workers):
+    # The diagrams are quick, and last they fill the time while the slowest figure ends.
+    for task, outcome in _drawn([*tasks, *((model, WIRING) for model in models)], workers):
         drawn[task] = outcome
-        progress(task)
-    reproductions = [
-        _assess(paper_named(model), {name: drawn[model, name] for owner, name in tasks if owner == model})
-        for model in dict.fromkeys(model for model, _ in tasks)
-    ]
+        if task[1] != WIRING:
+            progress(task)
+    reproductions = [_assess(paper_named(model), tasks, drawn) for model in models]
     files.write_files(folder, _writers(reproductions), ours, (MANIFEST, _manifest_text))
     return reproductions
 
@@ -71,9 +71,10 @@ def findings_for(paper: Paper, tables: Mapping[str, Tables]) -> list[Finding]:
     return findings
 
 
-def _assess(paper: Paper, drawn: Mapping[str, Drawn]) -> Reproduction:
-    findings = findings_for(paper, {name: each.tables for name, each in drawn.items()})
-    return Reproduction(paper, _png(paper.build().plot()), drawn, findings)
+def _assess(paper: Paper, tasks: Sequence[Task], drawn: Mapping[Task, Drawn]) -> Reproduction:
+    figures = {name: drawn[model, name] for model, name in tasks if model == paper.name}
+    findings = findings_for(paper, {name: each.tables for name, each in figures.items()})
+    return Reproduction(paper, drawn[paper.name, WIRING].png, figures, findings)
 
 
 def _drawn(tasks: Sequence[Task], workers: int) -> Iterator[tuple[Task, Drawn]]:
@@ -90,7 +91,10 @@ def _drawn(tasks: Sequence[Task], workers: int) -> Iterator[tuple[Task, Drawn]]:
 
 
 def _draw(task: Task) -> Drawn:
-    figure = next(each for each in paper_named(task[0]).figures if each.name == task[1])
+    paper, name = paper_named(task[0]), task[1]
+    if name == WIRING:
+        return Drawn({}, _png(paper.build().plot()))
+    figure = next(each for each in paper.figures if each.name == name)
     tables = dict(figure.compute())
     return Drawn(tables, _png(figure.draw(tables)))
 

@@ -1,15 +1,13 @@
 """Touches, and boyle2005's protocols on this circuit."""
 
 import dataclasses
-from collections.abc import Mapping
-from math import nan
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from pydantic import InstanceOf
 
 from aplysia_models.circuit import Circuit, Neuron
-from aplysia_models.circuit.learning import Shock
 from aplysia_models.circuit.muscles import MotorUnitPool
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.quantities import Fraction
@@ -17,13 +15,12 @@ from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.stimuli import Spikes, Stimulus
 from aplysia_models.engine.simulation import execute
 from aplysia_models.errors import AplysiaError
-from aplysia_models.papers.boyle2005.protocols import PSP_WINDOW, percent_of_first, tabulate
+from aplysia_models.papers.boyle2005.protocols import psp_table, stimuli_for, tabulate
 from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Trial
 from aplysia_models.papers.lieb1997 import protocols as lieb
 from aplysia_models.reflex import parameters as p
 from aplysia_models.reflex.circuit import build
 from aplysia_models.results.firing import phasic_response, tonic_response
-from aplysia_models.results.measures import measure_psp
 from aplysia_models.results.result import Result
 
 # Lieb & Frost's standard touch, four spikes in each cell, is Boyle's tap of 4 g/mm².
@@ -47,14 +44,14 @@ def cells_at(place: float) -> tuple[str, ...]:
     return p.SENSORY_CELLS[first : first + p.CELLS_PER_TOUCH]
 
 
-def touch(time: float, place: float = 0, strength: float = 4) -> list[Stimulus]:
+def touch(time: float, place: float = 0, strength: float = 4) -> list[Spikes]:
     """A touch of `strength` g/mm² at a place from 0 to 1 along the siphon."""
-    return _stimuli_of(Trial(time, "touch", Tap(strength, place=place)))
+    return _spikes_of(Trial(time, "touch", Tap(strength, place=place)))
 
 
 def stimuli(protocol: Protocol) -> list[Stimulus]:
     """The protocol as stimuli for `simulate`. A tap without a place is at 0."""
-    return [each for trial in checked("protocol", protocol, Protocol).trials for each in _stimuli_of(trial)]
+    return stimuli_for(protocol, _spikes_of)
 
 
 def standard_stimulus() -> list[Stimulus]:
@@ -75,9 +72,7 @@ def run(protocol: Protocol, circuit: Circuit | None = None) -> pd.DataFrame:
     circuit = build() if circuit is None else checked("circuit", circuit, InstanceOf[Circuit])
     felt = tuple(each for each in stimuli(protocol) if each.cell in circuit.cells)
     result = execute(Run(_with_silent_copy(circuit), felt, duration_of(protocol), ("siphon.force", f"{_SILENT}.v")))
-    psps = tabulate(protocol, result, _psp_columns, PSP_WINDOW)
-    psps = psps.assign(**{name: nan for name in ("amplitude_mv", "area_mv_ms", "time_to_peak_ms") if name not in psps})
-    return psps.assign(percent=percent_of_first(psps["area_mv_ms"])).join(outcome(protocol, result)[list(_MEASURES)])
+    return psp_table(protocol, result, f"{_SILENT}.v").join(outcome(protocol, result)[list(_MEASURES)])
 
 
 def outcome(protocol: Protocol, result: Result) -> pd.DataFrame:
@@ -85,8 +80,7 @@ def outcome(protocol: Protocol, result: Result) -> pd.DataFrame:
 
     The next touch cuts a response short, and its two durations with it.
     """
-    table = tabulate(protocol, result, _response_columns, p.RESPONSE_WINDOW)
-    return table.assign(**{name: nan for name in _MEASURES if name not in table})
+    return tabulate(protocol, result, _MEASURES, partial(_response, result), p.RESPONSE_WINDOW)
 
 
 def respond(protocol: Protocol, circuit: Circuit) -> Result:
@@ -94,21 +88,15 @@ def respond(protocol: Protocol, circuit: Circuit) -> Result:
     return execute(Run(circuit, tuple(stimuli(protocol)), duration_of(protocol), ("siphon.force",)))
 
 
-def _stimuli_of(trial: Trial) -> list[Stimulus]:
-    made: list[Stimulus] = []
-    if trial.tap is not None:
-        cells = cells_at(trial.tap.place or 0)
-        if isinstance(trial.tap, Tap):
-            # Boyle gives the number of spikes in a cell, Lieb & Frost their timing across the cells.
-            made += lieb.touch(trial.time, cells, trial.tap.spikes / _STANDARD_SPIKES)
-        else:
-            made += [Spikes(cell, trial.spike_times()) for cell in cells]
-    if trial.shock > 0:
-        made.append(Shock("FIN", trial.time + trial.delay, trial.shock))
-    return made
+def _spikes_of(trial: Trial) -> list[Spikes]:
+    cells = cells_at((trial.tap and trial.tap.place) or 0)
+    if isinstance(trial.tap, Tap):
+        # Boyle gives the number of spikes in a cell, Lieb & Frost their timing across the cells.
+        return lieb.touch(trial.time, cells, trial.tap.spikes / _STANDARD_SPIKES)
+    return [Spikes(cell, trial.spike_times()) for cell in cells]
 
 
-def _response_columns(result: Result, start: float, end: float) -> Mapping[str, float]:
+def _response(result: Result, start: float, end: float) -> tuple[float, ...]:
     muscle = result.circuit.muscles.get("siphon")
     if "siphon.force" not in result.traces or not isinstance(muscle, MotorUnitPool):
         raise AplysiaError('The withdrawal is measured on "siphon.force", which this run did not record.')
@@ -117,7 +105,7 @@ def _response_columns(result: Result, start: float, end: float) -> Mapping[str, 
     phasic, tonic = phasic_response(motor, start), tonic_response(motor, start)
     force = result.traces["siphon.force"].loc[start:end]
     withdrawn = force.index[force > p.WITHDRAWAL_LEVEL * _lone_twitch(muscle)].to_numpy()
-    values = (
+    return (
         phasic.peak_rate,
         phasic.duration,
         tonic.peak_rate,
@@ -125,18 +113,12 @@ def _response_columns(result: Result, start: float, end: float) -> Mapping[str, 
         force.max(),
         withdrawn.max(initial=start) - start,
     )
-    return dict(zip(_MEASURES, values, strict=True))
 
 
 def _lone_twitch(muscle: MotorUnitPool) -> float:
     peaks, contraction_times = np.array(muscle.twitches()).T
     phase = np.linspace(contraction_times.min(), contraction_times.max(), 200)[:, None] / contraction_times
     return float((peaks * phase * np.exp(1 - phase)).sum(axis=1).max())
-
-
-def _psp_columns(result: Result, start: float, end: float) -> Mapping[str, float]:
-    psp = measure_psp(result.traces[f"{_SILENT}.v"], start, end)
-    return {"amplitude_mv": psp.amplitude, "area_mv_ms": psp.area, "time_to_peak_ms": psp.time_to_peak}
 
 
 def _with_silent_copy(circuit: Circuit) -> Circuit:

@@ -56,4 +56,13 @@ def measure_psp(voltage: "pd.Series[float]", start: float, end: float) -> PSP:
     deflection = np.concatenate([[first], values[inside], [last]]) - first
     peak = int(np.abs(deflection).argmax())
     area = float((np.diff(t) * (deflection[1:] + deflection[:-1])).sum() / 2)
-    return PSP(float(deflection[peak]), float(t[peak] - start), area)
+    return PSP(float(deflection[peak]), _turning_point(t, deflection, peak) - start, area)
+
+
+def _turning_point(time: NDArray[np.float64], values: NDArray[np.float64], peak: int) -> float:
+    """Where the slope passes through 0, between the samples on either side of the highest."""
+    if not 0 < peak < len(time) - 1:
+        return float(time[peak])
+    t, v = time[peak - 1 : peak + 2], values[peak - 1 : peak + 2]
+    (before, after), (early, late) = np.diff(v) / np.diff(t), (t[1:] + t[:-1]) / 2
+    return float(early + (late - early) * before / (before - after) if before * after < 0 else time[peak])

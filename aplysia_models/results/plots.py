@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,11 @@ def draw_run(run: Run, spikes: pd.DataFrame, traces: pd.DataFrame, selected: Seq
     axes[-1].set(xlabel=f"Time ({unit})", xlim=(run.circuit.start / scale, run.duration / scale))
     figure.align_ylabels()
     return figure
+
+
+def draw_trace(axes: Axes, traces: "pd.DataFrame | pd.Series[float]", column: str, **look: Any) -> None:
+    """One column against time in seconds."""
+    axes.plot(traces.index / 1000, traces[column], **{"linewidth": 0.9, **look})
 
 
 def draw_raster(axes: Axes, trains: Mapping[str, ArrayLike]) -> None:

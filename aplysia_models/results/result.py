@@ -13,6 +13,7 @@ from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.names import matching
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.run import Run
+from aplysia_models.circuit.summary import shortened, titled_html
 from aplysia_models.results import neo_export, nwb_export, storage
 from aplysia_models.results.files import as_path
 
@@ -79,6 +80,14 @@ class Result:
     def __repr__(self) -> str:
         title = f" of {self.circuit.name}" if self.circuit.name else ""
         return f"<Result{title}: {self.run.duration:g} ms, {len(self.spikes)} spikes, {self.traces.shape[1]} traces>"
+
+    def _repr_html_(self) -> str:
+        times = self.spikes.groupby("cell")["time_ms"].agg(["size", "min", "max"])
+        fired = times.loc[[cell for cell in self.circuit.cells if cell in times.index]].reset_index()
+        traces = f"Traces: {shortened(list(self.traces.columns)) or 'none'}. See .spikes, .traces and .plot()."
+        return titled_html(
+            repr(self)[1:-1], fired.set_axis(["Cell", "Spikes", "First (ms)", "Last (ms)"], axis=1), traces
+        )
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

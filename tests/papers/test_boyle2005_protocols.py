@@ -10,7 +10,6 @@ import aplysia_models as am
 from aplysia_models import boyle2005
 from aplysia_models.circuit import Circuit, IncreasedConductanceSynapse, SpikeSource
 from aplysia_models.papers.boyle2005 import Protocol, Tap, Tetanus, Trial, protocols
-from aplysia_models.papers.boyle2005.trials import ShockEvent, TapEvent
 
 
 @pytest.mark.parametrize(("force", "spikes"), [(0, 2), (3, 3), (4, 4), (6, 6), (8, 10), (9, 13), (25, 13)])
@@ -45,7 +44,7 @@ def test_blocks_follow_each_other():
 @given(st.integers(1, 5), st.floats(100, 1e6), st.floats(-1e6, 1e6), st.floats(0.01, 1))
 def test_every_shock_keeps_its_delay_and_falls_inside_the_run(count, interval, delay, strength):
     protocol = Protocol().paired(count, strength=strength, delay=delay, interval=interval)
-    events = protocol.events()
+    events = boyle2005.stimuli(protocol)
     assert len(events) == 2 * count
     for tap, shock in zip(events[::2], events[1::2], strict=True):
         assert (shock.time - tap.times[0], shock.strength) == approx((delay, strength), abs=1e-6)
@@ -98,14 +97,16 @@ def test_another_circuit_can_reuse_the_steps():
     synapses = [IncreasedConductanceSynapse(cell, "MN", 0.01, 0, 20, 1, plasticity=[rule]) for cell in "AB"]
     circuit = Circuit([*map(SpikeSource, ("A", "B", "FIN")), support.passive("MN")], synapses)
     protocol = Protocol(Tetanus(1, place=0)).tap_only(2).tap_only(tap=Tetanus(1, place=1)).shock_only(after=1000)
-    assert protocol.events()[2:] == (TapEvent((65_000,), 1), ShockEvent(66_000, 1))
-    stimuli = protocols.stimuli_for(protocol.events(), lambda place: ["B" if place else "A"])
+    stimuli = protocols.stimuli_for(
+        protocol, lambda trial: [am.Spikes("AB"[trial.tap.place == 1], trial.spike_times())]
+    )
+    assert stimuli[2:] == [am.Spikes("B", [65_000]), am.Shock("FIN", 66_000, 1)]
     result = am.simulate(circuit, stimuli, protocol.duration)
 
-    def measure(result, start, end):
-        return {"window": end - start, "peak": result.traces["MN.v"].loc[start:end].max() + 60}
+    def measure(start, end):
+        return end - start, result.traces["MN.v"].loc[start:end].max() + 60
 
-    table = protocols.tabulate(protocol, result, measure, window=40_000)
+    table = protocols.tabulate(protocol, result, ["window", "peak"], measure, window=40_000)
     assert table["window"].dropna().tolist() == [30_000, 30_000, 6000]
     assert protocols.percent_of_first(table["peak"]).dropna().tolist() == approx([100, 85, 100], abs=0.3)
 

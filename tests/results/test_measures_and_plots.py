@@ -46,6 +46,12 @@ def test_a_plot_has_a_labelled_panel_for_each_trace_and_keeps_the_users_style():
         result.spike_times("NM")
 
 
+def test_a_notebook_shows_a_results_spikes():
+    page = am.simulate(am.Circuit([SpikeSource("S")], name="<b>"), [am.Spikes("S", [1.5, 4])], 5)._repr_html_()
+    assert "Result of &lt;b&gt;" in page
+    assert all(f"<td>{value}</td>" in page for value in ("S", 2, 1.5, 4.0))
+
+
 def test_many_traces_share_panels():
     circuit = am.Circuit([SpikeSource("S"), *(passive(f"{kind}{i}") for kind in "AB" for i in range(20))])
     figure = am.simulate(circuit, [], 5).plot()

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Mapping
 
 import matplotlib.figure
-import pandas as pd
-from matplotlib.axes import Axes
 
 from aplysia_models import style
 from aplysia_models.papers.baxter2007 import tables
 from aplysia_models.papers.paper import Figure, Tables
+from aplysia_models.results.plots import draw_trace
 
 Drawing = matplotlib.figure.Figure
 _TIME = "Time from stimulus (s)"
@@ -23,7 +22,7 @@ def draw_methods(data: Tables) -> Drawing:
         title="The deposit's burst in SN1", xlabel="Spike", ylabel="Width at 0 mV (ms)", ylim=0, xticks=[1, 10, 19]
     )
     for axes, rate, rule, level in ((depression, "10 Hz", "dep", 0.25), (potentiation, "20 Hz", "pot", 1.5)):
-        _trace(axes, data["plasticity"].loc[rate], f"SN1->MN.{rule}")
+        draw_trace(axes, data["plasticity"].loc[rate], f"SN1->MN.{rule}")
         axes.axhline(level, color=style.BLACK, linestyle="--", label=f"paper: about {level}")
         axes.set(title=f"1 s at {rate}", xlabel=_TIME, ylabel=f"{rule.upper()} (relative)")
     for axes in (spike, depression, potentiation):
@@ -35,11 +34,13 @@ def draw_methods(data: Tables) -> Drawing:
 def draw_fig1a(data: Tables) -> Drawing:
     figure, [[motor], [rules], [sensory]] = style.panels(3, height=5, sharex=True, height_ratios=[2.5, 1.3, 1])
     plastic = data["traces"].loc["DEP and POT"]
-    _trace(motor, data["traces"].loc["no plasticity"], "MN.v", color=style.GREY, linestyle="--", label="no plasticity")
-    _trace(motor, plastic, "MN.v", label="DEP and POT")
-    _trace(rules, plastic, "SN1->MN.pot", color=style.GREEN, label="POT")
-    _trace(rules, plastic, "SN1->MN.dep", color=style.VERMILION, label="DEP")
-    _trace(sensory, plastic, "SN1.v", color=style.BLACK)
+    draw_trace(
+        motor, data["traces"].loc["no plasticity"], "MN.v", color=style.GREY, linestyle="--", label="no plasticity"
+    )
+    draw_trace(motor, plastic, "MN.v", label="DEP and POT")
+    draw_trace(rules, plastic, "SN1->MN.pot", color=style.GREEN, label="POT")
+    draw_trace(rules, plastic, "SN1->MN.dep", color=style.VERMILION, label="DEP")
+    draw_trace(sensory, plastic, "SN1.v", color=style.BLACK)
     motor.set(ylabel="MN (mV)")
     rules.set(ylabel="Relative level")
     sensory.set(ylabel="SN1 (mV)", xlabel=_TIME)
@@ -51,9 +52,9 @@ def draw_fig1a(data: Tables) -> Drawing:
 @style.styled
 def draw_fig1b(data: Tables) -> Drawing:
     figure, [[motor], [slow], [inter]] = style.panels(3, height=5, sharex=True, height_ratios=[2.5, 1.3, 1])
-    _trace(motor, data["traces"], "MN.v")
-    _trace(slow, data["traces"], "LP1->MN:slow.g", color=style.GREEN)
-    _trace(inter, data["traces"], "LP1.v", color=style.BLACK)
+    draw_trace(motor, data["traces"], "MN.v")
+    draw_trace(slow, data["traces"], "LP1->MN:slow.g", color=style.GREEN)
+    draw_trace(inter, data["traces"], "LP1.v", color=style.BLACK)
     resistances = ", ".join(f"{name} {value:.2f} MΩ" for name, value in data["resistance"]["resistance_mohm"].items())
     motor.set(ylabel="MN (mV)", title=f"Input resistance: {resistances}")
     slow.set(ylabel="Slow synapse (µS)")
@@ -88,13 +89,13 @@ def side_by_side(published: Mapping[str, str], *, plasticity: bool = False) -> C
         )
         for column, (name, output) in zip(zip(*grid, strict=True), data["output"].iterrows(), strict=True):
             traces = data["traces"].loc[str(name)]
-            _trace(column[0], traces, "SN4.v", color=style.ORANGE, label="SN4")
-            _trace(column[0], traces, "SN1.v", color=style.BLACK, label="SN1")
-            _trace(column[1], traces, "LP1.v", color=style.PURPLE)
-            _trace(column[2], traces, "MN.v")
+            draw_trace(column[0], traces, "SN4.v", color=style.ORANGE, label="SN4")
+            draw_trace(column[0], traces, "SN1.v", color=style.BLACK, label="SN1")
+            draw_trace(column[1], traces, "LP1.v", color=style.PURPLE)
+            draw_trace(column[2], traces, "MN.v")
             if plasticity:
-                _trace(column[3], traces, "SN1->MN.pot", color=style.GREEN, label="POT")
-                _trace(column[3], traces, "SN1->MN.dep", color=style.VERMILION, label="DEP")
+                draw_trace(column[3], traces, "SN1->MN.pot", color=style.GREEN, label="POT")
+                draw_trace(column[3], traces, "SN1->MN.dep", color=style.VERMILION, label="DEP")
             ours = f"{output['mn_spikes']:.0f} MN spikes in {output['duration_s']:.2f} s"
             column[0].set_title(f"{str(name)[0].upper()}{str(name)[1:]}\n{ours} (paper: {published[str(name)]})")
             column[-1].set(xlabel=_TIME, xlim=(-0.3, data["output"]["duration_s"].max() + 0.8))
@@ -105,10 +106,6 @@ def side_by_side(published: Mapping[str, str], *, plasticity: bool = False) -> C
         return figure
 
     return draw
-
-
-def _trace(axes: Axes, traces: "pd.DataFrame | pd.Series[float]", column: str, **look: object) -> None:
-    axes.plot(traces.index / 1000, traces[column], linewidth=0.9, **look)  # type: ignore[arg-type]
 
 
 FIGURES = (

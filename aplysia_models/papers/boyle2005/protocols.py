@@ -1,9 +1,8 @@
-"""Running a protocol, in steps that another circuit can reuse: its events to stimuli, and a result to its table."""
+"""Running a protocol, in steps that another circuit can reuse: its trials to stimuli, and a result to its table."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
 from math import inf, nan
 
-import numpy as np
 import pandas as pd
 from pydantic import InstanceOf
 
@@ -14,12 +13,12 @@ from aplysia_models.circuit.stimuli import Spikes, Stimulus
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.boyle2005.circuit import build
-from aplysia_models.papers.boyle2005.trials import Protocol, ShockEvent, TapEvent
+from aplysia_models.papers.boyle2005.trials import Protocol, Trial
 from aplysia_models.results.measures import measure_psp
 from aplysia_models.results.result import Result
 
-# The columns for the response between a start and an end, in ms.
-Measure = Callable[[Result, float, float], Mapping[str, float]]
+# The values of the columns for the response between a start and an end, in ms.
+Measure = Callable[[float, float], Sequence[float]]
 
 # After a tap's last spike: 25 membrane time constants.
 PSP_WINDOW = 2000.0  # ms
@@ -42,32 +41,39 @@ def run(protocol: Protocol, circuit: Circuit | None = None) -> pd.DataFrame:
 
 def stimuli(protocol: Protocol) -> list[Stimulus]:
     """The protocol as stimuli for `simulate`: taps fire LE, and shocks FIN."""
-    return stimuli_for(checked("protocol", protocol, Protocol).events(), lambda place: ["LE"])
+    return stimuli_for(protocol, lambda trial: [Spikes("LE", trial.spike_times())])
 
 
 def outcome(protocol: Protocol, result: Result) -> pd.DataFrame:
     """A row for each trial, with the PSP measured on LFS.v. `percent` is its area against the first tap's."""
-    table = tabulate(protocol, result, psp_columns, PSP_WINDOW)
-    table = table.assign(
-        **{name: nan for name in ("amplitude_mv", "area_mv_ms", "time_to_peak_ms") if name not in table}
-    )
-    return table.assign(percent=percent_of_first(table["area_mv_ms"]))
+    return psp_table(protocol, result, "LFS.v")
 
 
-def stimuli_for(
-    events: Iterable[TapEvent | ShockEvent], cells_at: Callable[[float | None], Iterable[str]], modulator: str = "FIN"
-) -> list[Stimulus]:
-    """`cells_at` names the sensory neurons that answer a tap at a place."""
+def stimuli_for(protocol: Protocol, spikes_of: Callable[[Trial], Iterable[Stimulus]]) -> list[Stimulus]:
+    """`spikes_of` gives the sensory spikes of a trial that has a tap. Shocks go to FIN."""
     made: list[Stimulus] = []
-    for event in events:
-        if isinstance(event, TapEvent):
-            made += [Spikes(cell, event.times) for cell in cells_at(event.place)]
-        else:
-            made.append(Shock(modulator, event.time, event.strength))
+    for trial in checked("protocol", protocol, Protocol).trials:
+        if trial.tap is not None:
+            made += spikes_of(trial)
+        if trial.shock > 0:
+            made.append(Shock("FIN", trial.time + trial.delay, trial.shock))
     return made
 
 
-def tabulate(protocol: Protocol, result: Result, measure: Measure, window: float) -> pd.DataFrame:
+def psp_table(protocol: Protocol, result: Result, trace: str) -> pd.DataFrame:
+    def measure(start: float, end: float) -> tuple[float, ...]:
+        if trace not in result.traces:
+            raise AplysiaError(f'The PSPs are measured on "{trace}", which this run did not record.')
+        psp = measure_psp(result.traces[trace], start, end)
+        return psp.amplitude, psp.area, psp.time_to_peak if psp.amplitude else nan
+
+    table = tabulate(protocol, result, ("amplitude_mv", "area_mv_ms", "time_to_peak_ms"), measure, PSP_WINDOW)
+    return table.assign(percent=percent_of_first(table["area_mv_ms"]))
+
+
+def tabulate(
+    protocol: Protocol, result: Result, columns: Sequence[str], measure: Measure, window: float
+) -> pd.DataFrame:
     """Each trial, and what `measure` finds from its start until `window` ms after its last spike.
 
     The next tap, or the end of the run, cuts the window short. A trial without a tap has no measures.
@@ -87,38 +93,15 @@ def tabulate(protocol: Protocol, result: Result, measure: Measure, window: float
         if has_places:
             row["place"] = nan if trial.tap is None or trial.tap.place is None else trial.tap.place
         row |= {"shock": trial.shock, "delay_ms": trial.delay if trial.shock and times else nan}
+        row |= dict.fromkeys(columns, nan)
         if times:
-            row |= measure(result, trial.time, min(times[-1] + window, next(later_taps, inf), duration))
+            end = min(times[-1] + window, next(later_taps, inf), duration)
+            row |= zip(columns, measure(trial.time, end), strict=True)
         rows.append(row)
     return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="trial"))
-
-
-def psp_columns(result: Result, start: float, end: float) -> dict[str, float]:
-    if "LFS.v" not in result.traces:
-        raise AplysiaError('The PSPs are measured on "LFS.v", which this run did not record.')
-    voltage = result.traces["LFS.v"]
-    end = min(end, voltage.index[-1])  # the last sample can fall short of the end of the run
-    psp = measure_psp(voltage, start, end)
-    peak = min(end, _turning_point(voltage, start + psp.time_to_peak))
-    return {
-        "amplitude_mv": psp.amplitude,
-        "area_mv_ms": psp.area,
-        "time_to_peak_ms": peak - start if psp.amplitude else nan,
-    }
 
 
 def percent_of_first(values: "pd.Series[float]") -> "pd.Series[float]":
     """Against the first trial that has a value. Missing throughout if that value is 0."""
     first = next(iter(values.dropna()), nan)
     return 100 * (values / (first or nan))
-
-
-def _turning_point(voltage: "pd.Series[float]", near: float) -> float:
-    """Where the slope passes through 0, between the samples on either side of the one at `near`."""
-    times = voltage.index.to_numpy()
-    middle = int(np.searchsorted(times, near - 1e-6))
-    if not 0 < middle < len(times) - 1:
-        return near
-    t, v = times[middle - 1 : middle + 2], voltage.to_numpy()[middle - 1 : middle + 2]
-    (before, after), (early, late) = np.diff(v) / np.diff(t), (t[1:] + t[:-1]) / 2
-    return float(early + (late - early) * before / (before - after)) if before * after < 0 else near

@@ -1,9 +1,8 @@
 """The experimenter's vocabulary: taps, tetani, trials and protocols. Plain data, which names no cell."""
 
 import dataclasses
-import itertools
 import math
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
@@ -70,16 +69,6 @@ class Trial(Part):
 
     def spike_times(self) -> tuple[float, ...]:
         return () if self.tap is None else tuple(self.time + offset for offset in self.tap.offsets())
-
-
-class TapEvent(NamedTuple):
-    times: tuple[float, ...]
-    place: float | None
-
-
-class ShockEvent(NamedTuple):
-    time: float
-    strength: float
 
 
 class Protocol(Part):
@@ -158,10 +147,6 @@ class Protocol(Part):
         """Taps that measure the response after training. The usual interval is just too long to habituate."""
         return self._then("posttest", count, interval, after, self._or_usual(tap))
 
-    def events(self) -> tuple[TapEvent | ShockEvent, ...]:
-        """What happens and when, trial by trial."""
-        return tuple(itertools.chain.from_iterable(map(_events_of, self.trials)))
-
     @property
     def duration(self) -> float:
         """Until 5 s after the last event, in ms."""
@@ -198,12 +183,3 @@ class Protocol(Part):
 
 def _train(spikes: int, rate: float) -> tuple[float, ...]:
     return tuple(index * p.SECOND / rate for index in range(spikes))
-
-
-def _events_of(trial: Trial) -> list[TapEvent | ShockEvent]:
-    events: list[TapEvent | ShockEvent] = []
-    if trial.tap is not None:
-        events.append(TapEvent(trial.spike_times(), trial.tap.place))
-    if trial.shock > 0:
-        events.append(ShockEvent(trial.time + trial.delay, trial.shock))
-    return events

@@ -12,10 +12,10 @@ from aplysia_models.papers.lieb1997.drawing import (
     part_of,
     rate_trace,
     spikes_of,
-    trace,
 )
 from aplysia_models.papers.paper import Tables
 from aplysia_models.results.measures import instantaneous_rate
+from aplysia_models.results.plots import draw_trace
 
 Drawing = matplotlib.figure.Figure
 
@@ -24,7 +24,7 @@ Drawing = matplotlib.figure.Figure
 def draw_table1(data: Tables) -> Drawing:
     figure, [row] = style.panels(1, 4, width=10, height=3)
     for axes, (cell, (rest, resistance)) in zip(row, p.MEASURED.items(), strict=False):
-        trace(axes, part_of(data["traces"], cell), "v_mv", color=CELL_COLOURS[cell])
+        draw_trace(axes, part_of(data["traces"], cell), "v_mv", color=CELL_COLOURS[cell])
         for level, label in ((rest, "paper: at rest, and in the pulse"), (rest + tables.TEST_PULSE * resistance, None)):
             axes.axhline(level, color=style.BLACK, linestyle="--", linewidth=0.7, label=label)
         ours = data["passive"].loc[cell]
@@ -62,11 +62,13 @@ def draw_fig7(data: Tables) -> Drawing:
     figure, grid = style.panels(4, 3, height=8)
     panels = [axes for row in grid for axes in row]
     for axes, name in zip(panels, data["single"].index.unique(0), strict=False):
-        trace(axes, part_of(data["single"], name), "psp_mv")
+        draw_trace(axes, part_of(data["single"], name), "psp_mv")
         axes.set(title=f"A  {name}, one spike", xlabel=TIME, ylabel="PSP (mV)")
     for axes, name in zip(grid[3], data["train"].index.unique(0), strict=True):
-        trace(axes, part_of(data["train"], name), "psp_mv", label="all components")
-        trace(axes, part_of(data["slow"], name), "psp_mv", color=style.VERMILION, linestyle="--", label="slow alone")
+        draw_trace(axes, part_of(data["train"], name), "psp_mv", label="all components")
+        draw_trace(
+            axes, part_of(data["slow"], name), "psp_mv", color=style.VERMILION, linestyle="--", label="slow alone"
+        )
         axes.set(title=f"B  {name}, 1 s at 20 Hz", xlabel=TIME, ylabel="PSP (mV)")
     grid[3][0].legend()
     return figure
@@ -111,11 +113,11 @@ def draw_fig17(data: Tables) -> Drawing:
     spanned.remove()
     cell.set_subplotspec(cell.get_gridspec()[:, 0])  # type: ignore[index]
     firing, synapse = (part_of(data["traces"], name) for name in ("threshold", "synapse"))
-    trace(cell, firing, "L34.threshold", color=style.BLACK, linestyle="--", label="threshold (resets to 200 mV)")
-    trace(cell, firing, "L34.v", color=CELL_COLOURS["L34"], linewidth=1.3, label="membrane potential")
+    draw_trace(cell, firing, "L34.threshold", color=style.BLACK, linestyle="--", label="threshold (resets to 200 mV)")
+    draw_trace(cell, firing, "L34.v", color=CELL_COLOURS["L34"], linewidth=1.3, label="membrane potential")
     cell.set(title="A  L34, 1 nA for 0.3 s", xlabel=TIME, ylabel="Potential (mV)", ylim=(-60, 0))
-    trace(conductance, synapse, "L34->LFS:fast1.g", color=style.GREEN)
-    trace(psp, synapse, "LFS.v")
+    draw_trace(conductance, synapse, "L34->LFS:fast1.g", color=style.GREEN)
+    draw_trace(psp, synapse, "LFS.v")
     conductance.set(title="B  One spike in L34, with LFS kept from firing", ylabel="First component (µS)")
     psp.set(xlabel=TIME, ylabel="LFS (mV)")
     figure.legend(loc="outside lower left", ncols=2)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from aplysia_models import style
 from aplysia_models.papers.lieb1997.parameters import INTENSITIES
 from aplysia_models.papers.paper import Tables
-from aplysia_models.results.plots import draw_spikes_on
+from aplysia_models.results.plots import draw_spikes_on, draw_trace
 
 Look = Mapping[str, Any]  # how matplotlib draws a curve
 
@@ -36,13 +36,9 @@ def spikes_of(data: Tables, condition: str, cell: str) -> NDArray[np.float64]:
     return spikes["time_ms"][spikes.index == cell].to_numpy(dtype=float)
 
 
-def trace(axes: Axes, table: pd.DataFrame, column: str, **look: Any) -> None:
-    axes.plot(table.index / 1000, table[column], **{"linewidth": 0.9, **look})
-
-
 def rate_trace(axes: Axes, rates: pd.DataFrame, **look: Any) -> None:
     """Each rate is held across its interval: a sloping line would show firing where there is a pause."""
-    trace(axes, rates, "rate_hz", **{"marker": ".", "drawstyle": "steps-pre", **look})
+    draw_trace(axes, rates, "rate_hz", **{"marker": ".", "drawstyle": "steps-pre", **look})
 
 
 def firing_cell(axes: Axes, data: Tables, condition: str, cell: str) -> None:

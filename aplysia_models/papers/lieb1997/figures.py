@@ -19,10 +19,9 @@ from aplysia_models.papers.lieb1997.drawing import (
     part_of,
     rate_trace,
     spikes_of,
-    trace,
 )
 from aplysia_models.papers.paper import Figure, Tables, cell_of
-from aplysia_models.results.plots import draw_raster
+from aplysia_models.results.plots import draw_raster, draw_trace
 
 Drawing = matplotlib.figure.Figure
 
@@ -122,7 +121,7 @@ def draw_fig16(data: Tables) -> Drawing:
         rates = part_of(data["curve"], name)
         curve.plot(rates.index, rates["first_hz"], **look)
     curve.set(title="B  L30, first interval", xlabel="Current (nA)", ylabel="Rate (Hz)", ylim=(0, None))
-    trace(voltage, data["l30"], "L30.v", color=CELL_COLOURS["L30"])
+    draw_trace(voltage, data["l30"], "L30.v", color=CELL_COLOURS["L30"])
     voltage.axhline(-p.SHUNTS["L30"][0][2], color=style.BLACK, linestyle="--", label="its shunt is half open")
     voltage.set(title="Why C differs from the paper: L30 in the circuit at 4×", xlabel=TIME, ylabel="L30 (mV)")
     voltage.legend(loc="center right")

@@ -13,6 +13,7 @@ from aplysia_models.papers.ye2013 import tables
 from aplysia_models.papers.ye2013.circuit import VARIANTS
 from aplysia_models.papers.ye2013.claims import first_bursts, rows_of
 from aplysia_models.papers.ye2013.protocols import BURST_SPIKES, LAYERS, PEAK_FORCES, WAVE
+from aplysia_models.results.plots import draw_trace
 
 Drawing = matplotlib.figure.Figure
 _TIME, _CURRENT = "Time (s)", "Current (nA)"
@@ -152,7 +153,7 @@ def _motor_and_force(motor: Axes, muscle: Axes, traces: "pd.DataFrame | pd.Serie
 
 
 def _trace(axes: Axes, traces: "pd.DataFrame | pd.Series[float]", column: str, label: str = "") -> None:
-    axes.plot(traces.index / 1000, traces[column], linewidth=0.7, color=_COLOURS[column], label=label)
+    draw_trace(axes, traces, column, linewidth=0.7, color=_COLOURS[column], label=label)
 
 
 def _shade_pulses(axes: Axes) -> None:
