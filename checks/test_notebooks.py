@@ -19,7 +19,8 @@ def test_each_model_has_a_notebook():
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws_without_errors_or_warnings(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(shutil.copy(path, tmp_path), as_version=4)
+    shutil.copytree(path.parent, tmp_path, dirs_exist_ok=True)
+    notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "stored outputs go stale"
     nbclient.execute(notebook, cwd=tmp_path, timeout=600)
     # A slider's function writes into its widget, where an error does not stop the notebook.

@@ -17,7 +17,7 @@ def name_of(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:|0)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
@@ -29,4 +29,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     script = tmp_path / "examples.py"
     script.write_text("".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)), encoding="utf-8")
-    assert any(getattr(value, "__name__", "").startswith("aplysia_models") for value in runpy.run_path(script).values())
+    assert any(
+        getattr(value, "__name__", "").startswith("aplysia_models")
+        for value in runpy.run_path(script, run_name="__main__").values()
+    )

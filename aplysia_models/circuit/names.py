@@ -17,13 +17,15 @@ def matching(pattern: str, names: Collection[str], what: str) -> list[str]:
     """The names that a pattern covers, in their own order. It is an error for it to cover none."""
     if not isinstance(pattern, str):
         raise AplysiaError(f"A {what} is named by a string, not {brief(pattern)}.")
-    if pattern in names and "->" not in pattern:
+    if pattern in names and (":" in pattern or "->" not in pattern):
         return [pattern]
     expression = _STAR.join(map(re.escape, re.split(r"\*+", pattern)))
     if re.match(r"\*+($|[.:])", pattern):
         expression = _ANY_OWNER + expression.removeprefix(_STAR)
     wanted = re.compile(expression)
-    found = [name for name in names if any(map(wanted.fullmatch, _spellings(name)))]
+    # Most names can be dismissed by how they start, unless they may be spelt from the other end.
+    start = "" if "<" in pattern else re.split(r"[*.:]", pattern)[0]
+    found = [name for name in names if name.startswith(start) and any(map(wanted.fullmatch, _spellings(name)))]
     if not found:
         raise unknown_name(what, pattern, names)
     return found

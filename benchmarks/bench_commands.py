@@ -1,0 +1,28 @@
+"""The command line as a user meets it, start-up included."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+from timing import seconds, show
+
+from aplysia_models import registry
+
+
+def command(*arguments: str) -> None:
+    subprocess.run([Path(sys.executable).with_name("aplysia-models"), *arguments], check=True, capture_output=True)
+
+
+if __name__ == "__main__":
+    for argument in ("--help", "list"):
+        show(f"aplysia-models {argument}", f"{seconds(partial(command, argument)):.2f} s", "under 0.5 s")
+    command("build")
+    for models in (*([name] for name in registry.MODELS), []):
+        with tempfile.TemporaryDirectory() as folder:
+            start = time.perf_counter()
+            command("reproduce", *models, "--jobs", "2", "--out", folder)
+            taken = time.perf_counter() - start
+        show(" ".join(["aplysia-models reproduce", *models]), f"{taken:.0f} s", f"under {60 if models else 120} s")

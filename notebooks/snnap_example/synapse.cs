@@ -1,0 +1,1 @@
+Ics: 1 synapse.fAt 0.5 0
