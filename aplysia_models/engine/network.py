@@ -36,6 +36,8 @@ class Network:
         self.shared: dict[object, Any] = {}  # what builders make once for several parts, under keys of their own
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
+        # A builder sets this factor on the tolerance if the variable-step solver's errors would add up.
+        self.tightening = 1.0
         # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
         self.fastest_lag = (math.inf, "")
         self._voltages: list[tuple[Any, float]] = []

@@ -32,7 +32,7 @@ def advance(network: Network, duration: float, dt: float | None, tolerance: floa
     """Initialises and runs the network, yielding the time after each stretch. Stretches do not affect the result."""
     steps = max(5, _WORK_PER_STRETCH // (network.size + 50))
     if dt is None:
-        return _variable_steps(network, duration, tolerance, steps)
+        return _variable_steps(network, duration, tolerance * network.tightening, steps)
     return _fixed_steps(network, duration, dt, steps)
 
 

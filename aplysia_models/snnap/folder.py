@@ -21,14 +21,20 @@ class Folder:
 
     def __init__(self, simulation: Path) -> None:
         self.root = simulation.parent
-        self.warnings: dict[str, None] = {}
+        self._doubts: dict[str, dict[str, None]] = {}  # places, by problem
         self.step = 0.0  # ms; noise is redrawn after so many of the simulation's steps
         self._found: dict[str, Path | None] = {}
         self._lines: dict[Path, tuple[list[str], int]] = {}
         self._total = 0
 
-    def warn(self, message: str) -> None:
-        self.warnings[message] = None
+    def warn(self, place: str, problem: str) -> None:
+        self._doubts.setdefault(problem, {})[place] = None
+
+    def warnings(self) -> Iterator[str]:
+        """One for each problem, with all the places that have it."""
+        for problem, (first, *others) in self._doubts.items():
+            again = "; ".join(place.removeprefix(f"{self.root}{os.sep}").rstrip(",:") for place in others)
+            yield f"{first} {problem}" + (f" Likewise in {again}." if others else "")
 
     @contextlib.contextmanager
     def open(self, path: Path, parent: File | None = None) -> Iterator[File]:

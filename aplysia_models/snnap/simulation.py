@@ -41,7 +41,7 @@ def load(path: str | os.PathLike[str]) -> Model:
     folder = Folder(simulation)
     with folder.open(simulation) as file:
         model = _read_model(folder, file)
-    for message in folder.warnings:
+    for message in folder.warnings():
         warnings.warn(message, AplysiaWarning, stacklevel=2)
     return model
 
@@ -61,7 +61,7 @@ def _read_model(folder: Folder, file: File) -> Model:
         with file.section("TREATMENTS") as values:
             stimuli = read_treatments(folder, values, network)
     else:
-        folder.warn(f"{file.path} names no TREATMENTS: file, so there are no stimuli. Is it cut short?")
+        folder.warn(str(file.path), "names no TREATMENTS: file, so there are no stimuli. Is it cut short?")
     record = [f"{cell}.v" for cell in network.circuit.cells]
     record += [f"{stimulus.cell}.clamp" for stimulus in stimuli if isinstance(stimulus, Clamp)]
     if file.has("OUTPUT_SETUP"):

@@ -21,7 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
-Warn = Callable[[str], None]
+Warn = Callable[[str, str], None]  # takes a place and a problem
 
 
 class FileError(AplysiaError):
@@ -76,7 +76,7 @@ class Values:
         return FileError(f"{self.where}: {problem}.")
 
     def warn(self, problem: str) -> None:
-        self.file.warn(f"{self.where}: {problem}.")
+        self.file.warn(f"{self.file.path}, line {self.line},", f"{self.key}: {problem}.")
 
     @contextlib.contextmanager
     def blamed(self) -> Iterator[None]:
@@ -201,7 +201,7 @@ class File:
                 raise section.error("this section is not supported here, and it is not empty")
         if self._stray:
             text = brief(" ".join(token.text for token in self._stray[:20]))
-            self.warn(f"{self.path}, line {self._stray[0].line}: ignored {text}, which is in no section.")
+            self.warn(f"{self.path}, line {self._stray[0].line}:", f"ignored {text}, which is in no section.")
 
 
 def tidy(value: float) -> float:

@@ -38,7 +38,8 @@ def test_a_draw_is_held_for_n_steps_and_moves_the_voltage(tmp_path):
     for _, leak, other in table.iloc[1::4].itertuples(index=False):
         rest = (-60 * leak - 30 * other) / (leak + other)
         voltages.append(rest + (voltages[-1] - rest) * exp(-(leak + other)))
-    assert table["A.v"].iloc[::4].tolist() == pytest.approx(voltages, abs=0.03)
+    # The solver's usual tolerance would not do, since each draw restarts it.
+    assert table["A.v"].iloc[::4].tolist() == pytest.approx(voltages, abs=1e-3)
 
 
 def test_draws_depend_on_the_seed_alone(tmp_path):

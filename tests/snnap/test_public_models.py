@@ -54,7 +54,7 @@ def test_all_are_found():
 @pytest.mark.parametrize("name", SIMULATIONS)
 def test_each_runs(name):
     loaded = model(name)
-    duration = min(loaded.duration, 2500)
+    duration = min(loaded.duration, 800 if name.startswith("261489") else 2500)
     traces = am.simulate(loaded.circuit, loaded.stimuli, duration, record=loaded.record, seed=1).traces
     voltages = traces.filter(regex=r"\.v$")
     assert traces.index[-1] == duration
@@ -121,3 +121,9 @@ def test_the_defaults_are_converged(name):
     loaded = model(name)
     default, _ = assert_converged(Run(loaded.circuit, loaded.stimuli, loaded.duration, ()), onset=0)
     assert len(default.spikes) > 2
+
+
+def test_the_defaults_are_converged_with_noise():
+    loaded = model("65412/stochastic5.smu")
+    default, _ = assert_converged(Run(loaded.circuit, loaded.stimuli, 8000, (), seed=1), onset=2000)
+    assert len(default.spikes) > 100

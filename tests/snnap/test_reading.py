@@ -131,6 +131,13 @@ def test_doubts_are_warned_about_once(tmp_path, name, old, new, message):
     assert len(caught) == 1
 
 
+def test_one_warning_lists_every_place_with_its_problem(tmp_path):
+    files = {"a.neu": neu("a 1.vdg red b 2.vdg red"), "1.vdg": "Ivd: 5 1 0 3", "2.vdg": "Ivd: 5\n2 0 3"}
+    with pytest.warns(am.AplysiaWarning, match=r"1\.vdg, line 1, .*'3'\. Likewise in 2\.vdg, line 2\.$") as caught:
+        load(tmp_path, files)
+    assert len(caught) == 1
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [

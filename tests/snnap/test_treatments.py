@@ -39,6 +39,14 @@ def test_the_later_clamp_wins_and_its_current_is_recorded(tmp_path, dt, cm, g):
     assert_close(current, np.where(t < 0.06, g * (held + 60), 0))
 
 
+@pytest.mark.parametrize("options", [{}, {"sample": 0.5}, {"dt": 0.01}])
+@pytest.mark.parametrize("start", [0, 0.05])
+def test_a_clamp_from_the_start_shows_no_charging_current(tmp_path, options, start):
+    files = {"m.smu": smu(start=start), "t.trt": "VCLAMP: A 0 1 -120 END"}
+    current = run(tmp_path, files, "A.clamp", **options).traces["A.clamp"]
+    assert (current.min(), current.max(), current.iloc[-1]) == pytest.approx((-6, 0, -6), abs=0.01)
+
+
 def cycle(s, period, phase):
     return (phase + s / period) % 1
 

@@ -10,6 +10,7 @@ from aplysia_models.engine.dispatch import apply_stimuli
 from aplysia_models.engine.network import Network
 
 _FOREVER = 1e300  # ms
+_MOMENT = 1e-6  # ms
 # Series resistance in MΩ. The clamp is off by 0.01 mV for each 1000 nA that it passes.
 _CLAMP_ON, _CLAMP_OFF = 1e-5, 1e30
 
@@ -22,8 +23,10 @@ def apply_pulses(first: Pulse, pulses: Sequence[Pulse], network: Network) -> Non
 @apply_stimuli.register
 def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> None:
     edges = (time for clamp in clamps for time in (clamp.start, clamp.start + clamp.duration))
-    times = sorted({max(time, network.circuit.start) for time in (0.0, *edges)})
+    # The initial state comes first: a clamp that was on then would pass its charging current.
+    times = sorted({max(time, network.circuit.start + _MOMENT) for time in edges})
     winners = _winning_clamps(clamps, times)
+    times, winners = [0.0, *times], [None, *winners]
     electrode = network.add("SEClamp", first.cell, f"{first.cell}.clamp", dur1=_FOREVER, rs=_CLAMP_OFF)
     network.play(electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))
     network.play(electrode._ref_amp1, times, (0 if clamp is None else clamp.voltage for clamp in winners))

@@ -26,6 +26,8 @@ from aplysia_models.engine.dispatch import apply_stimuli, build_cell, build_chan
 from aplysia_models.engine.network import Network
 from aplysia_models.errors import AplysiaError
 
+# Each draw restarts the solver at first order, and the errors of those steps all have one sign.
+_NOISY_TOLERANCE = 0.01
 # In the mechanism's order.
 _CURVES = ("c", "c/(k+c)", "1/(1+k*c)", "exp((k+c)/width)")
 _EFFECTS = ("b", "1+strength*b", "1/(1+strength*b)")
@@ -149,5 +151,6 @@ def _add_noise(target: Any, base: float, noise: ConductanceNoise | None, network
     if noise is None or noise.sd == 0:
         return
     process = network.add("AplysiaNoise", None, base=base, sd=noise.sd, interval=noise.interval, _ref_target=target)
+    network.tightening = _NOISY_TOLERANCE
     key = f"{network.needed_seed()} {noise.stream}".encode(errors="backslashreplace")
     process.stream.set_ids(*struct.unpack("<3I", hashlib.sha256(key).digest()[:12]))
