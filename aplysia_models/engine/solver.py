@@ -5,8 +5,9 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from aplysia_models.circuit.run import MAX_FIXED_STEPS
 from aplysia_models.engine.network import Network
-from aplysia_models.errors import AplysiaWarning
+from aplysia_models.errors import AplysiaError, AplysiaWarning
 
 # Absolute tolerance on voltages, in mV. The mod files scale it down for their own states.
 TOLERANCE = 1e-3
@@ -44,11 +45,17 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
         network.add("IClamp", None)  # the solver needs at least one state
     if restarts := [_RESTART_EVERY * count for count in range(1, int(duration / _RESTART_EVERY) + 1)]:
         network.play(network.vector([0])._ref_x[0], (network.circuit.start + t for t in restarts), [0] * len(restarts))
+    lag, cell = network.fastest_lag
+    if duration > lag * MAX_FIXED_STEPS:
+        raise AplysiaError(
+            f"The unequal or looped coupling of {cell} is so strong that the run would take more than "
+            f"{MAX_FIXED_STEPS:.0e} steps. Is a conductance or a capacitance of the wrong size?"
+        )
     cvode = h.CVode()
     cvode.active(1)
     cvode.atol(tolerance)
     # In longer steps its corrector would seem to converge when it has not.
-    cvode.maxstep(min(cvode.maxstep(), network.fastest_lag[0]))
+    cvode.maxstep(min(cvode.maxstep(), lag))
     _initialise(network)
     if cvode.use_daspk():  # if the user chose it while there was no model, it shows only now
         cvode.use_daspk(0)

@@ -21,7 +21,7 @@ def run_from(source: str) -> Run:
     path = as_path(source, "source")
     if path.suffix.lower() == ".smu":
         model = snnap.load(path)
-        return Run(model.circuit, model.stimuli, model.duration, model.record)
+        return Run(model.circuit, model.stimuli, model.duration, model.record, model.sample)
     if path.suffix or len(path.parts) > 1 or path.exists():
         return storage.load_run(path)
     raise AplysiaError(

@@ -23,6 +23,7 @@ class Folder:
         self.root = simulation.parent
         self._doubts: dict[str, dict[str, None]] = {}  # places, by problem
         self.step = 0.0  # ms; noise is redrawn after so many of the simulation's steps
+        self.noisy = False
         self._found: dict[str, Path | None] = {}
         self._lines: dict[Path, tuple[list[str], int]] = {}
         self._total = 0

@@ -20,6 +20,7 @@ def optional_noise(folder: Folder, reference: Values) -> ConductanceNoise | None
             return None
         if steps < 1:
             raise values.error(f"N, the steps between draws, should be 1 or more, not {steps:g}")
+        folder.noisy = True
         # Whatever names one file shares its draws. The percentage is three standard deviations.
         stream = Path(os.path.relpath(file.path, folder.root)).as_posix()
         return ConductanceNoise(stream, abs(percent) / 300, tidy(int(steps) * folder.step))

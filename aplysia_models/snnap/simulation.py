@@ -15,6 +15,9 @@ from aplysia_models.snnap.outputs import read_outputs
 from aplysia_models.snnap.text import File
 from aplysia_models.snnap.treatments import read_treatments
 
+# With noise the solver takes some ten steps a ms.
+_LONG_RUN, _SPARSE_SAMPLE = 60_000.0, 1.0  # ms
+
 
 @dataclass(frozen=True, repr=False)
 class Model:
@@ -25,6 +28,7 @@ class Model:
     duration: float  # the file's stop time; its start time is circuit.start
     # Every voltage and clamp current, and the currents, conductances and pools that the .ous file shows.
     record: tuple[str, ...]
+    sample: float | None  # set only where the solver's own steps would be too many to keep
     step: float  # the file's own, which the default solver does not need
 
     def __repr__(self) -> str:
@@ -67,4 +71,5 @@ def _read_model(folder: Folder, file: File) -> Model:
     if file.has("OUTPUT_SETUP"):
         with file.section("OUTPUT_SETUP") as values:
             record += read_outputs(folder, values, network)
-    return Model(network.circuit, stimuli, stop, tuple(dict.fromkeys(record)), folder.step)
+    sample = _SPARSE_SAMPLE if folder.noisy and stop - start > _LONG_RUN else None
+    return Model(network.circuit, stimuli, stop, tuple(dict.fromkeys(record)), sample, folder.step)

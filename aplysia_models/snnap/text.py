@@ -2,13 +2,15 @@
 
 import codecs
 import contextlib
-import math
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from aplysia_models.errors import AplysiaError, brief
+
+# Far beyond these, NEURON's solver can overflow and never return.
+MIN_NUMBER, MAX_NUMBER = 1e-30, 1e15
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _RULER = re.compile(r"-+|\.+")
@@ -105,9 +107,11 @@ class Values:
 
     def number(self, what: str) -> float:
         text = self.word(what)
-        if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        if not _NUMBER.fullmatch(text):
             hint = " (write a decimal point, not a comma)" if _NUMBER.fullmatch(text.replace(",", ".", 1)) else ""
             raise self.error(f"{what} should be a number, not {brief(text)}{hint if ',' in text else ''}")
+        if float(text) and not MIN_NUMBER <= abs(float(text)) <= MAX_NUMBER:
+            raise self.error(f"{what} is {brief(text)}, but should be 0, or {MIN_NUMBER:g} to {MAX_NUMBER:g} in size")
         return float(text)
 
     def numbers(self, names: str) -> list[float]:
@@ -151,9 +155,11 @@ class File:
                 continue
             if section is not None:
                 section.closed = True
-            section = None if is_end else Values(self, token.text[:-1][:80], token.line, [])
+            section = None if is_end else Values(self, ascii(token.text[:-1][:80])[1:-1], token.line, [])
             if section is not None:
                 self._sections.setdefault(section.key.upper(), []).append(section)
+        if not self._sections and not any(token.text.upper() in _ENDS for token in _tokens(lines)):
+            raise FileError(f"{path} has no sections. Is it empty, cut short, or another kind of file?")
 
     def has(self, key: str) -> bool:
         return any(section.tokens for section in self._sections.get(key.upper(), ()))

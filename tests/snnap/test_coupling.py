@@ -71,6 +71,11 @@ def test_stiff_couplings_that_no_tree_can_carry(tmp_path, couplings):
     assert voltages.max(axis=None) < -10
 
 
+def test_a_coupling_that_would_never_finish_is_refused(tmp_path):
+    with pytest.raises(am.AplysiaError, match="coupling of c1 is so strong"):
+        run(tmp_path, network(2, [(0, 1, 1, 1e12)]))
+
+
 @settings(phases=[Phase.generate])
 @given(
     st.lists(

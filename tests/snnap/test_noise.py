@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy import exp
 from scipy import stats
-from snnap.small_models import RICH, assert_close, load, neu, run, smu, traces
+from snnap.small_models import ONE_CELL, RICH, assert_close, load, neu, run, smu, traces, write
 
 import aplysia_models as am
+from aplysia_models.experiments.sources import run_from
 
 NOISY = {
     "n.ntw": "LIST_NEURONS: A a.neu red B a.neu red END",
@@ -52,6 +53,11 @@ def test_draws_depend_on_the_seed_alone(tmp_path):
     assert first == draws(circuit, seed=2**70) == draws(circuit.without("A", "B.leak"), seed=2**70)
     assert first == pytest.approx(draws(circuit, seed=2**70, dt=0.01))
     assert first != draws(circuit, seed=0)
+
+
+def test_only_a_long_noisy_run_is_sampled(tmp_path):
+    cases = [NOISY | {"m.smu": smu(stop=61)}, NOISY, {"m.smu": smu(stop=61)}]
+    assert [run_from(str(write(tmp_path, ONE_CELL | files))).sample for files in cases] == [1, None, None]
 
 
 def test_an_unseeded_run_records_its_seed(tmp_path):
