@@ -40,8 +40,13 @@ def styled(draw: Callable[P, R]) -> Callable[P, R]:
 
     @functools.wraps(draw)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> R:
-        with mpl.rc_context(_SETTINGS):
+        # Not rc_context: a notebook's backend may start during the call, and that would undo its settings too.
+        theirs: dict[Any, Any] = {name: mpl.rcParams[name] for name in _SETTINGS}
+        try:
+            mpl.rcParams.update(_SETTINGS)
             return draw(*args, **kwargs)
+        finally:
+            mpl.rcParams.update(theirs)
 
     return in_style
 

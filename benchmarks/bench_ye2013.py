@@ -1,4 +1,4 @@
-"""Ye, Liu & Zeng's standard run and figures, and what a pool of motor units adds to a run."""
+"""Ye, Liu & Zeng's standard run, and what a pool of motor units adds to a run."""
 
 from timing import seconds, show
 
@@ -19,8 +19,6 @@ def half_hour(units: int) -> am.Result:
 
 if __name__ == "__main__":
     show("ye2013, 15 s, defaults", f"{seconds(standard):.2f} s")
-    figures = seconds(lambda: [figure.compute() for figure in ye2013.PAPER.figures], 1)
-    show("ye2013, every figure's simulations on one core", f"{figures:.0f} s", "60 s or less")
     for units in (20, 500):
         took = seconds(lambda units=units: half_hour(units), 3)
         show(f"a pool of {units} motor units, 30 minutes at 1 Hz", f"{took:.2f} s")

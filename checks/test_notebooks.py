@@ -1,5 +1,6 @@
 """Runs every notebook from top to bottom. Too slow for `make test`; `make check-notebooks` runs it."""
 
+import re
 import shutil
 
 import nbclient
@@ -33,4 +34,6 @@ def test_a_notebook_runs_and_draws_without_errors_or_warnings(path, tmp_path, mo
     assert any("image/png" in output.get("data", {}) for output in by_sliders) or path.stem not in registry.MODELS
     for cell in notebook.cells:
         pictures = [out["data"]["image/png"] for out in cell.get("outputs", []) if "image/png" in out.get("data", {})]
+        if cell.cell_type == "code" and re.search(r"^\S.*\.plot\w*[(.]", cell.source, re.M):
+            assert pictures, f"no figure from: {cell.source}"
         assert len(set(pictures)) == len(pictures), "a figure is shown twice"
