@@ -81,7 +81,8 @@ STATE {
     uncapped <0.01>
     sens <0.01>
     cc <0.01>
-    calcium <0.01>
+    : What is left of it after a spike is multiplied by up to 100 nM of serotonin.
+    calcium <0.0001>
     serotonin (nM) <0.01>
     paired_serotonin (nM) <0.01>
     dishab (nM) <0.01>

@@ -19,7 +19,7 @@ NEURON {
     POINT_PROCESS AplysiaSecondOrder
     NONSPECIFIC_CURRENT i
     RANGE g_max, e, tau_slow, tau_fast, baseline, gain, decreased, fade, g, a
-    RANGE spikes_open, onset, x_onset, slowing
+    RANGE spikes_open, onset, x, x_onset, slowing
     RANGE gated, follows, impulse
     POINTER scale, stretch, gate, transmitter
 }
@@ -55,6 +55,7 @@ ASSIGNED {
     transmitter
     spikes_open
     onset (ms)
+    x
     x_onset
     slowing
 }
@@ -70,6 +71,7 @@ INITIAL {
     pending = 0
     spikes_open = 0
     onset = 0
+    x = 0
     x_onset = 0
     slowing = 1
 }
@@ -78,6 +80,14 @@ BREAKPOINT {
     LOCAL effect
     SOLVE filter METHOD cnexp
     CONDUCTANCE g
+    : Here t is the middle of a fixed step. In DERIVATIVE it is the end, which would under-count a fading release.
+    x = 0
+    if (spikes_open > 0) {
+        x = x_onset * exp(-fade * (t - onset))
+        if (follows != 0) {
+            x = x * transmitter
+        }
+    }
     a = total - pending
     effect = gain * a
     if (gated != 0) {
@@ -92,14 +102,6 @@ BREAKPOINT {
 }
 
 DERIVATIVE filter {
-    LOCAL x
-    x = 0
-    if (spikes_open > 0) {
-        x = x_onset * exp(-fade * (t - onset))
-        if (follows != 0) {
-            x = x * transmitter
-        }
-    }
     pending' = x / tau_slow - pending / tau_fast
     total' = (x - (total - pending) / slowing) / tau_slow
 }

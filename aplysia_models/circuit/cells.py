@@ -112,6 +112,8 @@ class Threshold(Part):
 
     # Where the model gives spikes no waveform, plots draw them in.
     HAS_WAVEFORM: ClassVar[bool] = True
+    # What `Spikes` injects by default: nA per nF, and ms.
+    KICK: ClassVar[tuple[float, float]] = (60, 2)
 
     voltage: Voltage = 0
 
@@ -141,7 +143,7 @@ class SpikeSource(Cell):
 class Neuron(Cell):
     """One isopotential compartment. With `threshold=None` it never spikes.
 
-    Without a `spike_pulse`, `Spikes` injects 60 nA per nF for 2 ms.
+    Without a `spike_pulse`, `Spikes` injects 60 nA per nF for 2 ms; with a DecayingThreshold, 70 for 1 ms.
     """
 
     capacitance: Capacitance

@@ -15,6 +15,8 @@ class DecayingThreshold(Threshold):
     """
 
     HAS_WAVEFORM: ClassVar[bool] = False
+    # The charge stays on the membrane, so more would fire the cell again.
+    KICK: ClassVar[tuple[float, float]] = (70, 1)
 
     reset: Voltage = field(kw_only=True)
     tau: Duration = field(kw_only=True)

@@ -9,6 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 MAX_TIME = 1e9  # ms, about 11 days
 MAX_VOLTAGE = 1e4  # mV; a cell that leaves this range has diverged
+# Beyond these the solver overflows, or takes steps so short that it never ends.
+MAX_NUMBER, MIN_DIVISOR = 1e15, 1e-9
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,15 @@ def _plain(value: object) -> object:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _not_zero(value: float) -> float:
-    if value == 0:
-        raise ValueError("should not be 0")
+def _not_huge(value: float) -> float:
+    if abs(value) > MAX_NUMBER:
+        raise ValueError(f"should be at most {MAX_NUMBER:g} in size")
+    return value
+
+
+def _divisor(value: float) -> float:
+    if abs(value) < MIN_DIVISOR:
+        raise ValueError("should not be 0" if value == 0 else f"should be at least {MIN_DIVISOR:g} in size")
     return value
 
 
@@ -33,17 +41,17 @@ def _legal_name(name: str) -> str:
     return name
 
 
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_plain)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_plain), AfterValidator(_not_huge)]
 Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_plain)]
 Flag = Annotated[bool, Field(strict=True), BeforeValidator(_plain)]
-Positive = Annotated[Number, Field(gt=0)]
+Positive = Annotated[Number, Field(gt=0), AfterValidator(_divisor)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 
 Time = Annotated[Number, Field(ge=0, le=MAX_TIME), Unit("ms")]
-Duration = Annotated[Number, Field(gt=0, le=MAX_TIME), Unit("ms")]
+Duration = Annotated[Number, Field(gt=0, le=MAX_TIME), AfterValidator(_divisor), Unit("ms")]
 Voltage = Annotated[Number, Field(ge=-MAX_VOLTAGE, le=MAX_VOLTAGE), Unit("mV")]
-Slope = Annotated[Number, AfterValidator(_not_zero), Unit("mV")]
+Slope = Annotated[Number, AfterValidator(_divisor), Unit("mV")]
 Current = Annotated[Number, Unit("nA")]
 Conductance = Annotated[NonNegative, Unit("µS")]
 Capacitance = Annotated[Positive, Unit("nF")]

@@ -36,7 +36,6 @@ class Network:
         self.shared: dict[object, Any] = {}  # what builders make once for several parts, under keys of their own
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
-        # A builder sets this factor on the tolerance if the variable-step solver's errors would add up.
         self.tightening = 1.0
         # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
         self.fastest_lag = (math.inf, "")
@@ -108,6 +107,10 @@ class Network:
         """NEURON drops an object from the simulation when its last reference goes."""
         self._kept.append(thing)
         return thing
+
+    def tighten(self, factor: float) -> None:
+        """Asks for this factor on the variable-step solver's tolerance. The smallest request wins."""
+        self.tightening = min(self.tightening, factor)
 
     def needed_seed(self) -> int:
         """The run's seed. If none was given, one is drawn, and the result records it."""

@@ -126,6 +126,5 @@ def _with_silent_copy(circuit: Circuit) -> Circuit:
     leak = tuple(channel for channel in motor.channels if channel.name == "leak")
     copy = Neuron(_SILENT, motor.capacitance, motor.v_init, leak, threshold=None)
     inputs = [dataclasses.replace(each, post=_SILENT) for each in circuit.synapses.values() if each.post == "LFS"]
-    return Circuit(
-        [*circuit.cells.values(), copy], [*circuit.synapses.values(), *inputs], circuit.muscles, circuit.name
-    )
+    cells, synapses = [*circuit.cells.values(), copy], [*circuit.synapses.values(), *inputs]
+    return Circuit(cells, synapses, circuit.muscles, circuit.name, circuit.start)

@@ -7,10 +7,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from aplysia_models.circuit.quantities import MAX_NUMBER
 from aplysia_models.errors import AplysiaError, brief
 
 # Far beyond these, NEURON's solver can overflow and never return.
-MIN_NUMBER, MAX_NUMBER = 1e-30, 1e15
+MIN_NUMBER = 1e-30
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _RULER = re.compile(r"-+|\.+")

@@ -113,6 +113,13 @@ def test_plasticity_follows_its_recursion_and_scales_the_release(intervals, reve
     assert final.to_numpy() == approx([dep, pot, released * 1e-9], rel=0.01, abs=0)
 
 
+@pytest.mark.parametrize("dt", [None, 0.025])
+def test_a_release_that_fades_quickly_is_counted_in_full(dt):
+    synapse = IncreasedConductanceSynapse("S", "A", 1, 0, 1e6, 1, plasticity=[Depression(0.5, 60_000)])
+    released = 1e6 * driven(synapse, [1], 30, ["S->A.a"], dt=dt)["S->A.a"].iloc[-1]
+    assert released == approx(0.5 * (1 - np.exp(-6)), rel=0.005)
+
+
 def test_a_spike_inside_a_window_extends_it():
     a = driven(IncreasedConductanceSynapse("S", "A", 1, 0, 5, 1), [1, 2], 20, ["S->A.a"])["S->A.a"]
     t = a.index.to_numpy()

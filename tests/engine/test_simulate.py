@@ -31,10 +31,10 @@ NAN = float("nan")
         ({"duration": 1e7, "sample": 0.01}, "limit is 1 GiB"),
         ({"duration": 1e7, "dt": 0.025}, "limit is 1 GiB"),
         ({"dt": 0}, "dt should be greater than 0"),
-        ({"dt": 1e-300}, "more than 1e.10 steps"),
+        ({"dt": 1e-9}, "more than 1e.10 steps"),
         ({"dt": 500}, "longer than the duration"),
         ({"dt": 0.1, "sample": 0.01}, "shorter than dt"),
-        ({"sample": 1e-300}, "limit is 1 GiB"),
+        ({"sample": 1e-9}, "limit is 1 GiB"),
         ({"record": ["MN.V"]}, "Nearest: MN.v"),
         ({"record": ["MN.clamp"]}, "No variable matches"),
         ({"seed": 1.5}, "seed should be a valid integer"),
@@ -60,7 +60,7 @@ def test_traces_that_outgrow_the_limit_stop_the_run(monkeypatch):
     ("circuit", "stimulus"),
     [
         (CIRCUIT, am.Pulse("MN", 10, 500, 1e9)),
-        (CIRCUIT, am.Pulse("MN", 10, 500, -1e308)),
+        (CIRCUIT, am.Pulse("MN", 10, 500, -1e15)),
         (CIRCUIT.updated({"SN1->*.pot.tau_spike": 1e-3}), am.Spikes("SN1", [10, 60])),
     ],
 )

@@ -46,7 +46,7 @@ def another_circuit():
 
 def divergence():
     with pytest.raises(am.AplysiaError) as kept:
-        am.simulate(baxter2007.build(), [*TOUCH, am.Pulse("MN", 50, 100, 1e300)], 300)
+        am.simulate(baxter2007.build(), [*TOUCH, am.Pulse("MN", 50, 100, 1e15)], 300)
     return kept
 
 

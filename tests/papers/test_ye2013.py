@@ -11,8 +11,6 @@ from scipy.integrate import solve_ivp
 import aplysia_models as am
 from aplysia_models import ye2013
 from aplysia_models.circuit.run import Run
-from aplysia_models.engine import solver
-from aplysia_models.engine.simulation import execute
 from aplysia_models.papers.ye2013 import calibration, protocols
 from aplysia_models.papers.ye2013.parameters import CALIBRATED, REST
 
@@ -139,12 +137,10 @@ def test_the_bursts_are_converged():
     support.assert_converged(Run(ye2013.build(), ye2013.standard_stimulus(), 3000, []), onset=100)
 
 
-@pytest.mark.parametrize("alpha_dc", [7, 8])
-def test_the_long_response_is_converged_to_three_parts_in_a_thousand(alpha_dc):
-    """MN creeps up to its threshold for a second at a time, which magnifies the solver's error past the usual 0.2%."""
-    run = Run(ye2013.build(alpha_dc=alpha_dc), ye2013.square_wave(0.1), 13_000, [])
-    default, converged = (execute(run, tolerance=solver.TOLERANCE / by).spike_times("MN") for by in (1, 100))
-    assert default == approx(converged, rel=0.003)
+@pytest.mark.parametrize(("alpha_dc", "duration"), [(7, 13_000), (10_000, 75_000)])
+def test_the_long_response_is_converged(alpha_dc, duration):
+    """MN creeps up to its threshold for a second at a time, which magnifies the solver's error."""
+    support.assert_converged(Run(ye2013.build(alpha_dc=alpha_dc), ye2013.square_wave(0.1), duration, []), onset=100)
 
 
 def test_a_fixed_step_gives_the_same_bursts_despite_the_tiny_capacitance():

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from aplysia_models.circuit.cells import Neuron
 from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
 from aplysia_models.engine.dispatch import build_channel, build_synapse, build_threshold
 from aplysia_models.engine.network import Network
@@ -12,8 +11,6 @@ from aplysia_models.errors import AplysiaError
 
 @build_threshold.register
 def build_decaying_threshold(threshold: DecayingThreshold, cell: str, network: Network) -> None:
-    if cell in network.outputs:  # an undershoot needed it first
-        return
     name = f"{cell}.threshold"
     process = network.add(
         "AplysiaThreshold",
@@ -30,11 +27,9 @@ def build_decaying_threshold(threshold: DecayingThreshold, cell: str, network: N
 
 @build_channel.register
 def build_undershoot(channel: Undershoot, cell: str, network: Network) -> None:
-    name, neuron = f"{cell}.{channel.name}", network.circuit.cells[cell]
-    if not isinstance(neuron, Neuron) or neuron.threshold is None:
-        raise AplysiaError(f"{name} needs the spikes of {cell}, which has no threshold.")
+    name = f"{cell}.{channel.name}"
     if cell not in network.outputs:
-        build_threshold(neuron.threshold, cell, network)
+        raise AplysiaError(f"{name} needs the spikes of {cell}, which has no threshold.")
     network.outputs[cell].onset(_add_conductance(channel, cell, name, network.one, network.one, network))
 
 

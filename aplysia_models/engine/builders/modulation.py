@@ -151,6 +151,6 @@ def _add_noise(target: Any, base: float, noise: ConductanceNoise | None, network
     if noise is None or noise.sd == 0:
         return
     process = network.add("AplysiaNoise", None, base=base, sd=noise.sd, interval=noise.interval, _ref_target=target)
-    network.tightening = _NOISY_TOLERANCE
+    network.tighten(_NOISY_TOLERANCE)
     key = f"{network.needed_seed()} {noise.stream}".encode(errors="backslashreplace")
     process.stream.set_ids(*struct.unpack("<3I", hashlib.sha256(key).digest()[:12]))

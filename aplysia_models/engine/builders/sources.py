@@ -28,8 +28,9 @@ def strength_of(cell: str, network: Network) -> Any:
 def apply_spikes(first: Spikes, trains: Sequence[Spikes], network: Network) -> None:
     cell = network.circuit.cells[first.cell]
     times = [time for train in trains for time in train.times]
-    if isinstance(cell, Neuron):
-        pulse = cell.spike_pulse or SpikePulse(amplitude=60 * cell.capacitance, duration=2)
+    if isinstance(cell, Neuron) and cell.threshold is not None:
+        density, duration = cell.threshold.KICK
+        pulse = cell.spike_pulse or SpikePulse(density * cell.capacitance, duration)
         inject(cell.name, [(time, pulse.duration, pulse.amplitude) for time in times], network)
     else:
         network.send(network.point_processes[cell.name], times)

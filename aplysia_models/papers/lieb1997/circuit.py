@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from aplysia_models.circuit import Channel, Circuit, ElectricalSynapse, Gate, Neuron, Sigmoid, SpikePulse, SpikeSource
+from aplysia_models.circuit import Channel, Circuit, ElectricalSynapse, Gate, Neuron, Sigmoid, SpikeSource
 from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.quantities import Flag, NonNegative
@@ -86,7 +86,6 @@ def neuron(kind: str, name: str | None = None, *, shunts_of: str | None = None) 
         rest,
         channels=(Channel("leak", 1 / resistance, rest), *shunts, *undershoots),
         threshold=DecayingThreshold(steady, reset=reset, tau=tau),
-        spike_pulse=SpikePulse(p.SPIKE_KICK * capacitance, 1),
     )
 
 

@@ -94,4 +94,3 @@ SETTLING = 20_000.0  # ms before a stimulus
 # Fig. 12A's 32 spikes: 4, 8 and 8 evenly in three spans (ms), then 12 from 100 to 230 ms inclusive.
 SENSORY_SPANS = ((0, 25, 4), (25, 50, 8), (50, 100, 8))
 SENSORY_TAIL = (100, 230, 12)
-SPIKE_KICK = 70.0  # mV: the charge that `Spikes` injects in 1 ms, over the cell's capacitance

@@ -6,10 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.run import Run
-from aplysia_models.engine.simulation import execute, simulate
-from aplysia_models.engine.solver import TOLERANCE
+from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.paper import Tables
 from aplysia_models.papers.ye2013 import parameters as p
 from aplysia_models.papers.ye2013 import protocols
@@ -87,18 +84,13 @@ def fig5() -> Tables:
 def fig6() -> Tables:
     def run(variant: Variant, alpha: float) -> Result:
         record = _OUTPUT if alpha in FIG6_ALPHAS else []
-        return _converged(build(variant=variant, alpha_dc=alpha), WEAKEST, FIG6_TIME, record)
+        return simulate(build(variant=variant, alpha_dc=alpha), square_wave(WEAKEST), FIG6_TIME, record=record)
 
     return _responses("alpha_dc", ALPHAS, run, WAVE.long_response)
 
 
 def _to_current(record: Sequence[str]) -> Callable[[Variant, float], Result]:
-    return lambda variant, current: _converged(build(variant=variant), current, RESPONSE_TIME, record)
-
-
-def _converged(circuit: Circuit, current: float, duration: float, record: Sequence[str]) -> Result:
-    """At the default tolerance, a long response that dies away slowly can gain or lose its last spike."""
-    return execute(Run(circuit, tuple(square_wave(current)), duration, tuple(record)), tolerance=TOLERANCE / 30)
+    return lambda variant, current: simulate(build(variant=variant), square_wave(current), RESPONSE_TIME, record=record)
 
 
 def _responses(
