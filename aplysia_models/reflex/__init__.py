@@ -45,6 +45,7 @@ PAPER = Paper(
     caveats=(
         "This model is not published, and not fitted to animals. Its numbers say what follows from joining three "
         "models, not what Aplysia does. The expected ranges are ours.",
+        "The sensory spikes of a touch follow our stand-in for Lieb and Frost's recording.",
         "The muscle's twitches are those of a tail model, so the size and time course of the force are arbitrary.",
         "A response varies by about 5% with where the touch falls between LFS's resting spikes.",
     ),

@@ -1,6 +1,7 @@
 """What we expect of the reflex. An effect counts from 10%, since single touches vary by about 5%."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 from aplysia_models.papers.paper import Claim, Tables, cell_of
@@ -35,10 +36,11 @@ def change(sites: str, column: str, pick: Callable[[list[float]], float]) -> Mea
 
 
 # fmt: off
-CLAIMS = (
+_EXPECTED = (
     Claim("learning.habituation", "Peak force at the tenth touch (% of first)",
           "falls", 0, 90, "learning", force("recovery", 10)),
-    Claim("learning.recovery", "Peak force after 5 minutes of rest minus that at the tenth touch (% of first)",
+    Claim("learning.recovery",
+          "Peak force at the third test, 290 s after training, minus at the tenth touch (% of first)",
           "recovers", 10, inf, "learning", gain(force("recovery", 13), force("recovery", 10))),
     Claim("learning.dishabituation", "Peak force 40 s after training, with a shock minus without (% of first)",
           "restored", 10, inf, "learning", gain(force("dishabituation", 12), force("recovery", 11))),
@@ -47,7 +49,8 @@ CLAIMS = (
     Claim("places.trained", "Peak force at the habituated place (% of first)",
           "falls", 0, 90, "places", habituated_at(0)),
     Claim("places.distant", "Peak force at the far end from the habituated place (% of first)",
-          "unchanged", 90, 110, "places", habituated_at(1)),
+          "unchanged", 90, 110, "places", habituated_at(1),
+          note="Follows from the wiring: the two places share no sensory neuron."),
     Claim("places.sensitization", "Shortest withdrawal over all places after a shock (% of first)",
           "longer everywhere", 110, inf, "places", least_sensitized),
     Claim("conditioning.differential", "Last withdrawal's duration, paired minus unpaired place (% of first)",
@@ -60,3 +63,6 @@ CLAIMS = (
           "changes", 10, inf, "sites", change("interneurons", "duration_percent", min)),
 )
 # fmt: on
+
+# Every touch is made from lieb1997's stand-in for the sensory spikes.
+CLAIMS = tuple(replace(claim, basis="surrogate") for claim in _EXPECTED)

@@ -39,7 +39,7 @@ def places() -> Tables:
     """A run for each place, so that one test cannot affect the next."""
     before = {
         "habituation": Protocol().tap_only(6, after=SETTLING),
-        "sensitization": _FIRST.shock_only(strength=SHOCK, after=5000),
+        "sensitization": _FIRST.shock_only(strength=SHOCK, after=90_000),
     }
     rows = []
     for name, training in before.items():

@@ -123,7 +123,8 @@ def test_the_stored_stagger_is_what_the_search_finds():
 
 
 def test_which_claims_hold():
-    support.assert_verdicts("baxter2007", failing={"methods.potentiation": approx(74.6, abs=0.2)})
+    failing = {"methods.spike_width": approx(5.3, abs=0.1), "methods.potentiation": approx(74.6, abs=0.2)}
+    support.assert_verdicts("baxter2007", failing)
 
 
 def test_the_figures_draw():

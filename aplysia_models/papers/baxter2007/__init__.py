@@ -23,7 +23,8 @@ PAPER = Paper(
     claims=CLAIMS,
     caveats=(
         "The paper prints no cell or synapse parameters. They come from the authors' deposit, ModelDB 83472.",
-        "The paper does not say how its asynchronous input was staggered. Our lags are fitted to Figs 4A and 5, many "
-        "others fit about as well, and the spike counts of other figures depend on the choice.",
+        "We had the paper's text but not its figures, and the text does not say how the asynchronous input was "
+        "staggered. Our lags are fitted to Figs 4A and 5, many others fit about as well, and the spike counts of "
+        "other figures depend on the choice.",
     ),
 )

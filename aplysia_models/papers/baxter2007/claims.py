@@ -17,7 +17,7 @@ def difference(column: str, first: str, second: str) -> Measure:
 
 
 def spike_width(data: Tables) -> float:
-    return float(data["widths"]["width_ms"].median())
+    return float(data["widths"]["width_ms"].iloc[0])
 
 
 def deepest_depression(data: Tables) -> float:
@@ -63,22 +63,30 @@ def least_advantage(data: Tables) -> float:
 
 
 _LAG_SENSITIVE = "Depends on the fitted lags: other lags that fit Fig. 4A put this outside the range."
-_STAGGER_FIT = "Used to choose the lags between the sensory neurons, which the paper omits."
+_STAGGER_FIT = "Used to choose the lags between the sensory neurons, which the paper's text omits."
+_REFINED = (
+    "Failed with the best lags of a first search against Figs 4A and 5. We then refined that search, against the "
+    "same figures, so this is no independent test."
+)
 
 # fmt: off
 CLAIMS = (
     Claim("methods.spike_width", "Width of an SN spike at 0 mV (ms)",
           "3", 2.7, 3.3, "methods", spike_width,
-          note="The median over the burst in the authors' deposit. A first spike from rest is wider, about 5.3 ms."),
+          note="The first spike of the burst in the authors' deposit. Spikes narrow only in fast firing: the median is "
+               "2.9 ms in that burst and 3.0 ms at 20 Hz, but 4.3 ms at 10 Hz and 5.1 ms at 5 Hz. The 3 ms may be "
+               "the deposit's fixed window of release, which we use too."),
     Claim("methods.depression", "Deepest fall of DEP during 1 s at 10 Hz (%)",
-          "75", 67.5, 82.5, "methods", deepest_depression),
+          "75", 67.5, 82.5, "methods", deepest_depression,
+          note="The lowest value, just after a spike. Just before the last spike the fall is 63%."),
     Claim("methods.potentiation", "Rise of POT after 1 s at 20 Hz (%)",
           "50", 45.0, 55.0, "methods", greatest_potentiation,
           note="The printed constants cannot give 50%: each spike multiplies POT by exp(3/100), and little decays in "
                "1 s. POT passes 1.5 at the 15th spike, so the text may describe the 15 Hz train of Fig. 1A. The "
                "deposit has the same constants, and we left them."),
     Claim("fig1.constant", "Last EPSP over third, 15 Hz, no plasticity",
-          "constant", 0.9, 1.1, "fig1a", last_epsp_over(3, "no plasticity")),
+          "constant", 0.9, 1.1, "fig1a", last_epsp_over(3, "no plasticity"),
+          note="The first two EPSPs are larger, since later ones ride on those before: last over first is 0.6."),
     Claim("fig1.depressed", "Last EPSP over first, 15 Hz, with plasticity",
           "falls", 0, 0.5, "fig1a", last_epsp_over(1, "DEP and POT")),
     Claim("fig1.resistance", "MN input resistance during the slow EPSP over that at rest",
@@ -112,11 +120,11 @@ CLAIMS = (
     Claim("fig5.extra_spike", "LP spikes for synchronous minus asynchronous input",
           "1", 1, 1, "fig5", difference("lp_spikes", "synchronous", "asynchronous"), "fitted", _STAGGER_FIT),
     Claim("text.pairs", "MN spikes for four 20 Hz pairs minus those for tonic 8 Hz",
-          "0", -1, 1, "text", difference("mn_spikes", "four 20 Hz pairs", "tonic 8 Hz"), note=_LAG_SENSITIVE),
+          "0", -1, 1, "text", difference("mn_spikes", "four 20 Hz pairs", "tonic 8 Hz"), "fitted", _REFINED),
     Claim("fig7.shock_count", "MN spikes for the simulated tail shock",
-          "34", 30.6, 37.4, "fig7", output("tail shock", "mn_spikes"), note=_LAG_SENSITIVE),
+          "34", 30.6, 37.4, "fig7", output("tail shock", "mn_spikes"), "fitted", _REFINED),
     Claim("fig7.shock_duration", "Length of the tail-shock response (s)",
-          "5", 4.5, 5.5, "fig7", output("tail shock", "duration_s"), note=_LAG_SENSITIVE),
+          "5", 4.5, 5.5, "fig7", output("tail shock", "duration_s"), "fitted", _REFINED),
     Claim("fig7.tonic_count", "MN spikes for 3 s at 6 Hz",
           "42", 37.8, 46.2, "fig7", output("tonic 6 Hz", "mn_spikes"), note=_LAG_SENSITIVE),
     Claim("fig7.tonic_duration", "Length of the response to 3 s at 6 Hz (s)",

@@ -7,16 +7,25 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from aplysia_models.papers.paper import Claim, Tables
+from aplysia_models.papers.paper import Basis, Claim, Tables
 
 # Given a figure's tables for one set of constants.
 Measure = Callable[[Tables], float]
 
 
-def claim(id: str, statement: str, paper: str, low: float, high: float, measure: Measure, note: str = "") -> Claim:
+def claim(
+    id: str,
+    statement: str,
+    paper: str,
+    low: float,
+    high: float,
+    measure: Measure,
+    note: str = "",
+    basis: Basis = "predicted",
+) -> Claim:
     """Measured with the appendix's constants, and shown beside the same with the table's."""
     default, table = (partial(with_constants, constants, measure) for constants in ("appendix", "table"))
-    return Claim(id, statement, paper, low, high, id.partition(".")[0], default, note=note, alternative=table)
+    return Claim(id, statement, paper, low, high, id.partition(".")[0], default, basis, note, table)
 
 
 def with_constants(constants: str, measure: Measure, data: Tables) -> float:
@@ -75,13 +84,13 @@ def peak_time_ratio(condition: str) -> Measure:
     return lambda data: responses(data, condition, column)[-1] / responses(data, "rested", column)[-1]
 
 
-_NEEDS_APPENDIX = "Holds only with the constants of Appendix A. With those of Table 10.2, too little calcium enters."
+_NEEDS_APPENDIX = "Used to choose the constants of Appendix A. With those of Table 10.2, too little calcium enters."
 
 # fmt: off
 CLAIMS = (
     Claim("fig10_10.serotonin", "Peak serotonin after a full shock, table constants (nM)",
           "160", 144.0, 176.0, "fig10_10", partial(with_constants, "table", peak("full shock", "serotonin")),
-          note="The constants of Appendix A, our default, give about half as much."),
+          "fitted", "Measured with the set that meets it. Appendix A's, our default, gives half as much."),
     claim("fig10_10.dishab_area", "Share of the area under Dishab within 90 s of the shock",
           "most", 0.5, 1, early_dishab),
     claim("fig10_12.sensitization", "Peak Sens after a full shock",
@@ -91,7 +100,7 @@ CLAIMS = (
     claim("fig10_12.depressed", "Rise of Sens in a habituated synapse over that in a rested one",
           "reduced", 0, 0.8, depressed_rise),
     claim("fig10_13.calcium", "Calcium 0.5 s into a 50 Hz train",
-          "near 1", 0.85, 1, early_calcium, _NEEDS_APPENDIX),
+          "near 1", 0.85, 1, early_calcium, _NEEDS_APPENDIX, "fitted"),
     claim("fig10_15.unpaired", "Peak CC when the shock follows the tap by 60 s",
           "baseline", 1, 1.01, peak("unpaired", "cc")),
     claim("fig11_1.isi_3", "Tenth response at an interval of 3 s (% of first)",
@@ -106,17 +115,18 @@ CLAIMS = (
           "slower for long intervals", 10, inf, faster_recovery),
     claim("fig11_2.dishabituation", "First response after a half-strength shock to a habituated synapse (% of first)",
           "baseline", 85, 120, response("shock", 11),
-          "With the constants of Table 10.2, Hab recovers so soon that the shock also sensitizes."),
+          "With the constants of Table 10.2, Hab recovers so soon that the shock also sensitizes.", "fitted"),
     claim("fig11_3.sensitization", "First response after a quarter-strength shock to a rested synapse (% of first)",
           "facilitated", 115, inf, response("rested", 11)),
     claim("fig11_5.accumulates", "Largest response with three unpaired shocks over that with one",
           "builds up", 1.2, inf, accumulation),
     claim("fig11_6.pairing", "Facilitation left 900 s after a paired shock over that after an unpaired one",
-          "much longer", 3, inf, facilitation_left("paired", "unpaired"), _NEEDS_APPENDIX),
+          "much longer", 3, inf, facilitation_left("paired", "unpaired"), _NEEDS_APPENDIX, "fitted"),
     claim("fig11_7.timing", "Facilitation left at 900 s for a delay of +0.5 s over that for -0.5 s",
-          "specific", 3, inf, facilitation_left("+0.5 s", "-0.5 s"), _NEEDS_APPENDIX),
+          "specific", 3, inf, facilitation_left("+0.5 s", "-0.5 s"), _NEEDS_APPENDIX, "fitted"),
     claim("fig11_8.habituated_peak_time", "PSP time to peak, habituated over rested",
-          "unchanged", 0.97, 1.03, peak_time_ratio("habituated")),
+          "unchanged", 0.97, 1.03, peak_time_ratio("habituated"),
+          "Follows from the equations, in which Hab only scales a linear response."),
     claim("fig11_8.sensitized_peak_time", "PSP time to peak, sensitized over rested",
           "longer", 1.2, inf, peak_time_ratio("sensitized")),
     claim("fig11_9.rebound", "Last response after sensitizing, habituating and resting (% of first)",

@@ -89,6 +89,7 @@ _FIG16 = (
     "With B read as the half-open voltage (in L30, in L30 and L34, or in every cell) L30 does reach its shunt, but "
     "the ratio is still 0.99-1.00. The authors' sensory train or shunt may have differed from what we could read."
 )
+_AT_HALF = "The paper says so of all intensities, but at 0.5x we get 0.8."
 
 # Claims are "surrogate" where they rest on our sensory train, or on our currents and trains in Figs 7-9.
 # fmt: off
@@ -108,7 +109,8 @@ CLAIMS = (
     Claim("fig3.adaptation", "Largest last-over-first rate among the four cells, 5 s at 2 nA",
           "adapts", 0, 0.9, ("fig3", "fig4", "fig5", "fig6"), least_adaptation),
     Claim("fig4.asymptote", "First-interval rate of L30 at 10 nA over that at 4 nA",
-          "levels off", 0.85, 1.15, "fig4", lambda data: rise_from_4_to_10(data["curve"])),
+          "levels off", 0.85, 1.15, "fig4", lambda data: rise_from_4_to_10(data["curve"]),
+          note="Depends on our time constant for the shunts, 10 ms: 1.02 at 1 ms, and 0.88 at 50 ms."),
     Claim("fig7.slow_epsp", "Time for which the L29 slow EPSP in LFS exceeds a tenth of its peak (s)",
           "several", 3, inf, "fig7", slow_epsp_length, "surrogate"),
     Claim("fig8.l29_fires_l30", "L30 spikes during a driven L29 train",
@@ -131,7 +133,7 @@ CLAIMS = (
     Claim("fig13.mono_tonic", "Tonic duration without LE->LFS over control, 1x",
           "unaffected", 0.9, 1.1, "fig13", ratio(DURATION, "no LE->LFS", at=1), "surrogate"),
     Claim("fig13.poly_phasic", "Phasic peak without interneurons over control, 1x",
-          "little change", 0.9, 1.1, "fig13", ratio(PHASIC, "no interneurons", at=1), "surrogate"),
+          "little change", 0.9, 1.1, "fig13", ratio(PHASIC, "no interneurons", at=1), "surrogate", _AT_HALF),
     Claim("fig13.poly_tonic", "Largest tonic peak without interneurons, all intensities (Hz)",
           "eliminated", 0, 1, "fig13", tonic_without_interneurons, "surrogate"),
     Claim("fig14.fast_only", "Tonic peak with only fast inputs to LFS (Hz)",
@@ -141,17 +143,20 @@ CLAIMS = (
     Claim("fig14.slow_only_tonic", "Tonic duration with only slow inputs over control",
           "kept", 0.85, 1.15, "fig14", ratio(DURATION, "slow only"), "surrogate"),
     Claim("fig15.l29_tonic", "Tonic peak without L29, 1x (Hz)",
-          "virtually abolished", 0, 1.5, "fig15", value(TONIC, ("no L29", 1)), "surrogate"),
+          "virtually abolished", 0, 1.5, "fig15", value(TONIC, ("no L29", 1)), "surrogate",
+          "The rate stays just above the 1 Hz that defines tonic firing, so its duration is still about 6 s."),
     Claim("fig15.l29_phasic", "Phasic peak without L29 over control, 1x",
-          "unchanged", 0.9, 1.1, "fig15", ratio(PHASIC, "no L29", at=1), "surrogate"),
+          "unchanged", 0.9, 1.1, "fig15", ratio(PHASIC, "no L29", at=1), "surrogate", _AT_HALF),
     Claim("fig15.l30_brake", "Tonic peak without L30 over control, 1x",
           "raised", 1.1, inf, "fig15", ratio(TONIC, "no L30", at=1), "fitted", _WEIGHTS),
     Claim("fig15.l30_intensity", "Tonic duration gained by removing L30 at 0.25x minus that at 4x (s)",
           "greatest when weak", 1, inf, "fig15", l30_weak_minus_strong, "surrogate"),
     Claim("fig15.l34", "Tonic duration without L34 over control, 1x",
-          "no effect", 0.9, 1.1, "fig15", ratio(DURATION, "no L34", at=1), "surrogate"),
+          "no effect", 0.9, 1.1, "fig15", ratio(DURATION, "no L34", at=1), "surrogate",
+          "At 0.25x, where the rate is barely above 1 Hz, removing L34 does end the tonic firing."),
     Claim("fig16.rising", "First-interval rate of the modified L30 at 10 nA over that at 4 nA",
-          "keeps rising", 1.3, inf, "fig16", lambda data: rise_from_4_to_10(part_of(data["curve"], "modified L30"))),
+          "keeps rising", 1.3, inf, "fig16", lambda data: rise_from_4_to_10(part_of(data["curve"], "modified L30")),
+          note="Depends on our time constant for the shunts, 10 ms. At 1 ms it is 1.25, and fails."),
     Claim("fig16.brakes", "Tonic duration at 4x with the modified L30 over control",
           "shorter", 0, 0.95, "fig16", ratio(DURATION, "modified L30", at=4), "surrogate", _FIG16),
     Claim("text.recurrent", "Tonic duration without L30->L29 over that without L30, 1x",

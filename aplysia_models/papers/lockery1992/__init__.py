@@ -43,6 +43,8 @@ PAPER = Paper(
         "The target amplitudes are synthetic. The measured ones are in figures of Lockery and Kristan (1990), which "
         "we did not have; ours were written once from this paper's qualitative statements. A surrogate claim says "
         "that the method behaves as described, and nothing about the leech.",
+        "We had this paper's text but not its figures. Which motor neurons are coupled, and the time constant of "
+        "their synapses, are therefore our choices.",
         "The networks are fitted by L-BFGS-B, not by the paper's gradient descent. Many networks fit equally well, "
         "and which one is found depends on the method.",
     ),

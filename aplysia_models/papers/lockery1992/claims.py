@@ -52,15 +52,19 @@ def networks_with(bend: str, table: str) -> Measure:
     return lambda data: float((data[table]["bend"] == bend).groupby("seed").any().sum())
 
 
-_LONG_FITS = f"Means of six networks. The large ones are fitted for {LONG_FIT} iterations, and are still improving."
+_LONG_FITS = (
+    f"Means of six networks. Not fully converged: the large ones stop at {LONG_FIT} iterations. Fitted to the end, the "
+    "ratios are about 5 for 4 interneurons and 1.7 for 20, so only the order of the errors agrees with the paper."
+)
+_DERIVED = "The paper derives the parameter from this number, so this checks only our implementation."
 
 # fmt: off
 CLAIMS = (
     Claim("methods.coupling", "Steady coupling ratio of one isolated motor pair",
-          "0.1", 0.095, 0.105, "methods", coupling_ratio),
+          "0.1", 0.095, 0.105, "methods", coupling_ratio, note=_DERIVED),
     Claim("fig2.ipsp", "Steady DE potential with DI fully depolarised, isolated pair (mV)",
           "-11.0", -12.1, -9.9, "fig2", lambda data: data["steady"]["DE_L.v"].iloc[-1],
-          note="With DI held 100 mV above rest, where release is 98% of its limit."),
+          note=f"With DI held 100 mV above rest, where release is 98% of its limit. {_DERIVED}"),
     Claim("fig3.error", "Largest mean error of six 40-interneuron networks, run in NEURON (mV)",
           "0.18", 0, 0.19, "fig3", lambda data: data["errors"]["error_mv"].max(), "surrogate",
           "The fits stop at 0.17 mV, so this shows only that they get there and that NEURON agrees."),
@@ -89,7 +93,8 @@ CLAIMS = (
           "targets a lateral pair's two cells move DI in opposite directions, and DI releases nothing below rest. "
           "Cutting its synapses too removes the rest."),
     Claim("fig10.many_solutions", "Largest weight correlation between two of six networks, interneurons best matched",
-          "no repeats", -1, 0.95, "fig10", lambda data: data["correlations"]["correlation"].max(), "surrogate"),
+          "no repeats", -1, 0.95, "fig10", lambda data: data["correlations"]["correlation"].max(), "surrogate",
+          "Each weight is measured by the size of its PSP."),
     Claim("fig11.signs", "Responses of the wrong sign with 4 interneurons, of 64",
           "0", 0, 0, "fig11", lambda data: networks_of(data, 4)["wrong_signs"].max(), "surrogate",
           "The worst of six networks."),

@@ -12,7 +12,7 @@ PAPER = Paper(
     name="ye2013",
     title="The tail-withdrawal circuit with a muscle",
     citation="Ye W, Liu SQ, Zeng YJ (2013) Peculiarities of the tail-withdrawal reflex circuit in Aplysia: a model "
-    "study. Neurophysiology.",
+    "study. Neurophysiology 45(6).",
     summary="How do the strength of a stimulus, the number of sensory neurons and the slow synapse shape the force "
     "of a withdrawal? The model has seven Hodgkin-Huxley cells: four sensory neurons (SN), two interneurons (LP) and "
     "a motor neuron (MN), whose spikes each start a twitch in the tail muscle.",
@@ -28,6 +28,7 @@ PAPER = Paper(
         "capacitance negligible, SN 4.6 times as sensitive to current, the synapses stronger, and the slow one "
         "saturate. It is one reading that gives most of the paper's numbers, not the authors' code, and its SN is "
         "not a realistic cell.",
+        "We had the paper's text and tables but not its figures, so the timing of the square wave is ours.",
     ),
     alternative="As printed",
 )

@@ -66,7 +66,7 @@ def claim(
 
 
 _CELL = "Used to fit SN's capacitance and its sensitivity to current."
-_TIMING = "Used to set the timing of the square wave, which the paper omits."
+_TIMING = "Used to set the timing of the square wave, which the paper's text omits."
 _FORCE = (
     "The calibrated SN packs its spikes closer together than the paper's forces imply, so twitches add up too well. "
     "No contraction time gives all three burst forces. A changed sodium inactivation does, but moves the current of "
@@ -95,7 +95,7 @@ CLAIMS = (
     claim("fig3.peak_current", "Current giving the most spikes in a burst (nA)",
           "1.1", 0.99, 1.21, peak_current, "fitted", _CELL),
     claim("fig3.one_for_one", "Largest difference between SN, LP and MN burst counts below 1.25 nA",
-          "0", 0, 0, mismatch, "fitted", "Used to fit alpha_IC of the sensory synapses, which the paper omits."),
+          "0", 0, 0, mismatch, "fitted", "Used to fit alpha_IC of the sensory synapses, which the paper's text omits."),
     claim("fig3.pause", "Silence between stimulus end and the long response at 0.1 nA (ms)",
           "1500", 1350.0, 1650.0, output(0.1, "pause_ms"), "fitted", _TIMING),
     claim("fig3.long_response", "Length of the long response at 0.1 nA (ms)",
