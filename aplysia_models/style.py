@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -77,6 +78,7 @@ def save_png(figure: Figure, target: Any) -> None:
     import matplotlib.pyplot as plt
 
     try:
-        figure.savefig(target, format="png", dpi=130)
+        figure.set_dpi(130)
+        FigureCanvasAgg(figure).print_png(target)  # savefig would draw it twice
     finally:
         plt.close(figure)

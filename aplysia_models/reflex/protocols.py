@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import InstanceOf
 
-from aplysia_models.circuit import Circuit, Neuron
-from aplysia_models.circuit.muscles import MotorUnitPool
+from aplysia_models.circuit import Circuit, MotorUnitPool, Neuron, SpikeSource, TwoStateSynapse
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.quantities import Fraction
-from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.stimuli import Spikes, Stimulus
-from aplysia_models.engine.simulation import execute
+from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.boyle2005.protocols import psp_table, stimuli_for, tabulate
 from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Trial
@@ -70,8 +68,7 @@ def run(protocol: Protocol, circuit: Circuit | None = None) -> pd.DataFrame:
     LFS fires, so the PSP is measured in a passive copy of it that has the same inputs.
     """
     circuit = build() if circuit is None else checked("circuit", circuit, InstanceOf[Circuit])
-    felt = tuple(each for each in stimuli(protocol) if each.cell in circuit.cells)
-    result = execute(Run(_with_silent_copy(circuit), felt, duration_of(protocol), ("siphon.force", f"{_SILENT}.v")))
+    result = respond(protocol, _with_silent_copy(circuit), f"{_SILENT}.v")
     return psp_table(protocol, result, f"{_SILENT}.v").join(outcome(protocol, result)[list(_MEASURES)])
 
 
@@ -83,9 +80,17 @@ def outcome(protocol: Protocol, result: Result) -> pd.DataFrame:
     return tabulate(protocol, result, _MEASURES, partial(_response, result), p.RESPONSE_WINDOW)
 
 
-def respond(protocol: Protocol, circuit: Circuit) -> Result:
+def respond(protocol: Protocol, circuit: Circuit, *also_recorded: str) -> Result:
     """A run with what `outcome` needs and no more."""
-    return execute(Run(circuit, tuple(stimuli(protocol)), duration_of(protocol), ("siphon.force",)))
+    felt = [each for each in stimuli(protocol) if each.cell in circuit.cells]
+    needed = circuit.without(*_untouched(circuit, {each.cell for each in felt}))
+    return simulate(needed, felt, duration_of(protocol), record=["siphon.force", *also_recorded])
+
+
+def _untouched(circuit: Circuit, touched: set[str]) -> list[str]:
+    """Sensory cells that never fire, and whose synapses are shut until they do. They would only slow the run."""
+    acting = touched | {each.pre for each in circuit.synapses.values() if not isinstance(each, TwoStateSynapse)}
+    return [cell for cell in p.SENSORY_CELLS if cell not in acting and isinstance(circuit.cells.get(cell), SpikeSource)]
 
 
 def _spikes_of(trial: Trial) -> list[Spikes]:

@@ -10,7 +10,8 @@ from aplysia_models.reflex.circuit import Sites, build
 from aplysia_models.reflex.protocols import outcome, respond
 
 SHOCK = 0.5
-PLACES = (0, 0.125, 0.25, 0.375, 0.5, 0.75, 1)
+# The three for sensitization between them cover every sensory neuron.
+PLACES = {"habituation": (0, 0.125, 0.25, 0.375, 0.5, 1), "sensitization": (0, 0.5, 1)}
 SITES: tuple[Sites, ...] = ("motor", "interneurons", "both")
 RELATIVE = {"peak_force_gf": "force_percent", "withdrawal_ms": "duration_percent", "tonic_duration_ms": "tonic_percent"}
 
@@ -43,7 +44,7 @@ def places() -> Tables:
     }
     rows = []
     for name, training in before.items():
-        for place in PLACES:
+        for place in PLACES[name]:
             # Past 120 s, the test of a sensitized reflex does not itself habituate.
             protocol = training.posttest(after=30_000 if name == "habituation" else 120_000, tap=Tap(place=place))
             rows.append({"condition": name, "test_place": place, **_last_response(protocol, "both")})
