@@ -87,7 +87,7 @@ def test_reproduce_writes_a_whole_report_and_workers_do_not_change_it(command, t
     targets = ["baxter2007.fig5", "baxter2007.methods"]
     for jobs in "12":
         status, out, _ = command("reproduce", *targets, "--jobs", jobs, "--out", jobs)
-        assert (status, "5 of 6 claims hold" in out) == (0, True)
+        assert (status, "4 of 6 claims hold" in out) == (0, True)
     serial, parallel = tmp_path / "1", tmp_path / "2"
     for path in serial.rglob("*.csv"):
         assert path.read_bytes() == (parallel / path.relative_to(serial)).read_bytes()

@@ -143,6 +143,11 @@ def test_the_long_response_is_converged(alpha_dc, duration):
     support.assert_converged(Run(ye2013.build(alpha_dc=alpha_dc), ye2013.square_wave(0.1), duration, []), onset=100)
 
 
+def test_a_fixed_step_gives_the_same_long_response():
+    run = {"circuit": ye2013.build(), "stimuli": ye2013.square_wave(0.1), "duration": 10_000, "record": []}
+    support.assert_accurate(*(am.simulate(**run, dt=dt).spike_times("MN") for dt in (0.025, None)), onset=100)
+
+
 def test_a_fixed_step_gives_the_same_bursts_despite_the_tiny_capacitance():
     circuit, stimuli = ye2013.build(), ye2013.standard_stimulus()
     default, fixed = (am.simulate(circuit, stimuli, 1000, dt=dt, record=[]) for dt in (None, 0.025))
