@@ -13,6 +13,7 @@ _COLUMNS = ["id", "statement", "paper", "low", "high", "measured", "holds", "bas
 @dataclass(frozen=True)
 class Drawn:
     tables: Tables
+    csvs: Mapping[str, bytes]  # the tables as text, which takes long enough to be a worker's job
     png: bytes
 
 

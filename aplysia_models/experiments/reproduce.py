@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import matplotlib.figure
+import pandas as pd
 
 from aplysia_models import registry, style
 from aplysia_models.engine.loader import prepare
@@ -50,8 +51,8 @@ def reproduce(
     files.refuse_to_overwrite(folder, ["index.html", "claims.csv", MANIFEST, *pictures], ours)
     models = dict.fromkeys(model for model, _ in tasks)
     drawn: dict[Task, Drawn] = {}
-    # The diagrams are quick, and last they fill the time while the slowest figure ends.
-    for task, outcome in _drawn([*tasks, *((model, WIRING) for model in models)], workers):
+    # Later figures tend to be slower and the diagrams are quick, so in this order the workers end together.
+    for task, outcome in _drawn([*reversed(tasks), *((model, WIRING) for model in models)], workers):
         drawn[task] = outcome
         if task[1] != WIRING:
             progress(task)
@@ -93,10 +94,16 @@ def _drawn(tasks: Sequence[Task], workers: int) -> Iterator[tuple[Task, Drawn]]:
 def _draw(task: Task) -> Drawn:
     paper, name = paper_named(task[0]), task[1]
     if name == WIRING:
-        return Drawn({}, _png(paper.build().plot()))
+        return Drawn({}, {}, _png(paper.build().plot()))
     figure = next(each for each in paper.figures if each.name == name)
     tables = dict(figure.compute())
-    return Drawn(tables, _png(figure.draw(tables)))
+    return Drawn(tables, {key: _csv(table) for key, table in tables.items()}, _png(figure.draw(tables)))
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    files.write_csv(table, buffer)
+    return buffer.getvalue()
 
 
 def _png(drawing: matplotlib.figure.Figure) -> bytes:
@@ -114,8 +121,8 @@ def _writers(reproductions: Sequence[Reproduction]) -> dict[str, files.Writer]:
         writers[f"{each.paper.name}/{WIRING}.png"] = partial(Path.write_bytes, data=each.wiring)
         for name, drawn in each.figures.items():
             writers[f"{each.paper.name}/{name}.png"] = partial(Path.write_bytes, data=drawn.png)
-            for table_name, table in drawn.tables.items():
-                writers[f"{each.paper.name}/{name}_{table_name}.csv"] = partial(files.write_csv, table)
+            for table_name, text in drawn.csvs.items():
+                writers[f"{each.paper.name}/{name}_{table_name}.csv"] = partial(Path.write_bytes, data=text)
     return writers
 
 

@@ -6,6 +6,7 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 
@@ -71,7 +72,7 @@ def write_files(
             _move_all([*moves, *((new / name, folder / name) for name in names)])
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_csv(table: pd.DataFrame, path: Path | BinaryIO) -> None:
     """A named index is written too. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     table = table.reset_index() if any(table.index.names) else table.copy(deep=False)
     for column in table.columns:

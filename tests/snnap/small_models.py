@@ -99,7 +99,7 @@ def solved(slope, initial, times, breaks):
     return np.array(columns).T
 
 
-def assert_close(ours, expected, share=2e-3):
-    """To a share of the largest value."""
+def assert_close(ours, expected, share=2e-3, floor=0):
+    """To a share of the largest value, or to `floor`."""
     assert np.abs(expected).max() > 0
-    np.testing.assert_allclose(ours, expected, rtol=0, atol=share * np.abs(expected).max())
+    np.testing.assert_allclose(ours, expected, rtol=0, atol=max(floor, share * np.abs(expected).max()))

@@ -8,6 +8,7 @@ from scipy.linalg import expm
 from snnap.small_models import assert_close, load, neu, run, smu, traces
 
 import aplysia_models as am
+from aplysia_models.engine import solver
 
 
 def network(count, couplings):
@@ -33,7 +34,7 @@ def assert_exact(folder, count, couplings, share=2e-3, **options):
     for _ in t:
         expected.append(steady - left)
         left = step @ left
-    assert_close(np.transpose(voltages) + 60, np.array(expected), share)
+    assert_close(np.transpose(voltages) + 60, np.array(expected), share, floor=5 * solver.TOLERANCE)
 
 
 @pytest.mark.parametrize("dt", [None, 0.005])

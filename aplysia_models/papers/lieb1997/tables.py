@@ -1,6 +1,7 @@
 """The simulations behind each figure. Times are from the start of the stimulus."""
 
 import dataclasses
+import functools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -117,7 +118,7 @@ def fig11() -> Tables:
 
 def fig12() -> Tables:
     results = {
-        "weight": {scale: respond(build(sensory_scale=scale)) for scale in p.INTENSITIES},
+        "weight": _intact(),
         "rate": {scale: respond(build(), rate_scale=scale) for scale in p.INTENSITIES},
     }
     inputs = [{"cell": train.cell, "time_ms": time} for train in standard_stimulus(onset=0) for time in train.times]
@@ -198,10 +199,16 @@ def _current_frequency(cell: Neuron) -> pd.DataFrame:
 def _lesioned(lesions: Mapping[str, Sequence[str]]) -> dict[str, dict[float, Result]]:
     """The control and each lesion, at every intensity."""
     circuits = {scale: build(sensory_scale=scale) for scale in p.INTENSITIES}
-    return {
+    return {"control": _intact()} | {
         name: {scale: respond(circuit.without(*parts)) for scale, circuit in circuits.items()}
-        for name, parts in {"control": (), **lesions}.items()
+        for name, parts in lesions.items()
     }
+
+
+@functools.cache
+def _intact() -> dict[float, Result]:
+    """Four figures have this control."""
+    return {scale: respond(build(sensory_scale=scale)) for scale in p.INTENSITIES}
 
 
 def _outputs(results: Mapping[str, Mapping[float, Result]]) -> pd.DataFrame:
