@@ -78,7 +78,8 @@ def save_png(figure: Figure, target: Any) -> None:
     import matplotlib.pyplot as plt
 
     try:
+        # savefig would draw it twice.
         figure.set_dpi(130)
-        FigureCanvasAgg(figure).print_png(target)  # savefig would draw it twice
+        FigureCanvasAgg(figure).print_png(target)  # type: ignore[no-untyped-call]
     finally:
         plt.close(figure)
