@@ -119,6 +119,16 @@ def test_a_launcher_that_fails_gives_way_to_the_script_behind_it(tmp_path, monke
     assert compiler.compiled().library.stat().st_size > 1000
 
 
+def test_a_compiler_that_refuses_the_speed_flags_is_used_without_them(tmp_path, monkeypatch):
+    fussy = tmp_path / "fussy"
+    fussy.write_text(f'#!/bin/sh\ncase "$*" in *-fno-plt*) exit 1;; esac\nexec {compiler._find_compiler()} "$@"\n')
+    fussy.chmod(0o755)
+    monkeypatch.setenv("CXX", str(fussy))
+    monkeypatch.setattr(compiler, "mod_sources", lambda: {"aplysia_leak.mod": LEAK})
+    monkeypatch.setenv(compiler.CACHE_VARIABLE, str(tmp_path / "cache"))
+    assert compiler.compiled().compiler == str(fussy)
+
+
 @pytest.fixture(scope="module")
 def built_by_hand(tmp_path_factory):
     folder = tmp_path_factory.mktemp("by_hand")
