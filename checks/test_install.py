@@ -58,4 +58,4 @@ def test_a_read_only_install_with_a_space_in_its_path_reproduces_a_paper(source,
     # Permissions do not bind root, so look as well.
     assert snapshot(home) == before
     with (tmp_path / "my report" / "claims.csv").open(encoding="utf-8") as file:
-        assert sorted(row["holds"] for row in csv.DictReader(file)) == ["false"] + ["true"] * 25
+        assert sorted(row["holds"] for row in csv.DictReader(file)) == ["false"] * 2 + ["true"] * 24

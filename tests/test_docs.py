@@ -1,5 +1,35 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import re
+import runpy
+
+import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# Their examples need files of the reader's own.
+NOT_RUN = {"data", "snnap"}
+
+
+def name_of(page):
+    return page.stem
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```python" in p.read_text("utf-8") and p.stem not in NOT_RUN], ids=name_of
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = tmp_path / "examples.py"
+    script.write_text("".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)), encoding="utf-8")
+    assert any(
+        getattr(value, "__name__", "").startswith("aplysia_models")
+        for value in runpy.run_path(script, run_name="__main__").values()
+    )
