@@ -1,10 +1,12 @@
 """The 5 s protocol of Baxter & Byrne's deposit, with building and traces, against the published step and Brian2."""
 
 import json
+import statistics
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
-from timing import seconds, show
+from timing import once, seconds, show
 
 import aplysia_models as am
 from aplysia_models import baxter2007
@@ -18,17 +20,30 @@ def deposit(dt: float | None = None) -> am.Result:
     return am.simulate(baxter2007.build(), deposit_stimulus(), 5000, dt=dt)
 
 
+def compare(what: str, rival_seconds: Callable[[], float], rounds: int, goal: str) -> None:
+    """The two take turns, so that a change in the machine's load reaches both."""
+    pairs = [(rival_seconds(), once(deposit)) for _ in range(rounds)]
+    show(what, f"{statistics.median(rival for rival, _ in pairs):.3f} s")
+    show("  the defaults are faster by", f"{statistics.median(rival / ours for rival, ours in pairs):.1f} times", goal)
+
+
+def compare_with_brian2(what: str, options: list[str], goal: str) -> None:
+    with subprocess.Popen([*PEER, *options], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+
+        def run() -> dict:
+            print(file=peer.stdin, flush=True)
+            return json.loads(peer.stdout.readline())
+
+        theirs, ours = run(), deposit()
+        counts = [len(ours.spike_times(cell)) for cell in ours.circuit.cells]
+        if counts != theirs["spikes"]:
+            raise SystemExit(f"Brian2 fired {theirs['spikes']} spikes and we fired {counts}: the comparison is void.")
+        compare(f"Brian2 standalone, 25 µs, run phase only, {what}", lambda: run()["seconds"], 31, goal)
+        show("  its last spike against ours", f"{theirs['last'] - ours.spike_times('MN')[-1]:+.1f} ms")
+
+
 if __name__ == "__main__":
-    default, published = seconds(deposit, 11), seconds(lambda: deposit(0.005), 3)
-    result = deposit()
-    counts = [len(result.spike_times(cell)) for cell in result.circuit.cells]
-    show("baxter2007, 5 s, defaults", f"{default:.3f} s", "0.2 s or less")
-    show("baxter2007, 5 s, the published 5 µs step", f"{published:.2f} s")
-    show("  the defaults are faster by", f"{published / default:.1f} times", "12 or more")
-    for what, option, goal in (("the same equations", [], "2 or more"), ("reduced by hand", ["reduced"], "")):
-        peer = json.loads(subprocess.run([*PEER, *option], stdout=subprocess.PIPE, check=True).stdout)
-        if counts != peer["spikes"]:
-            raise SystemExit(f"Brian2 fired {peer['spikes']} spikes and we fired {counts}: the comparison is void.")
-        show(f"Brian2 standalone, 25 µs, run phase only, {what}", f"{peer['seconds']:.3f} s")
-        show("  the defaults are faster by", f"{peer['seconds'] / default:.2f} times", goal)
-        show("  its last spike against ours", f"{peer['last'] - result.spike_times('MN')[-1]:+.1f} ms")
+    show("baxter2007, 5 s, defaults", f"{seconds(deposit, 101):.3f} s", "0.2 s or less")
+    compare("baxter2007, 5 s, the published 5 µs step", lambda: once(lambda: deposit(0.005)), 5, "12 or more")
+    compare_with_brian2("the same equations", [], "2 or more")
+    compare_with_brian2("reduced by hand", ["reduced"], "")

@@ -7,15 +7,16 @@ import time
 from collections.abc import Callable
 
 
+def once(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """Median wall time, after one run that is not counted: it starts NEURON and may compile."""
     work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return statistics.median(once(work) for _ in range(repeats))
 
 
 def peak_megabytes() -> float:

@@ -1,12 +1,12 @@
-"""The deposit's 5 s protocol in Brian2's C++ standalone mode at 25 µs. Prints the run phase's time and the spikes.
+"""The deposit's 5 s protocol in Brian2's C++ standalone mode at 25 µs.
 
+Each line of input starts one run, and is answered with the run phase's time and the spikes.
 No traces are recorded, and building and compiling are not timed. By default these are the model's own equations, by
 exponential Euler. With `reduced`, the 0.01 ms time constant is dropped, which lets Brian2 use its cheapest method,
 forward Euler, and each presynaptic cell has one filter for all its synapses.
 """
 
 import json
-import statistics
 import sys
 import tempfile
 
@@ -92,12 +92,10 @@ def main() -> None:
     b2.Network(groups, spikes).run(5000 * ms)
     with tempfile.TemporaryDirectory() as folder:
         b2.device.build(directory=folder, run=False)
-        times = []
-        for _ in range(11):
+        for _ in sys.stdin:
             b2.device.run(with_output=False)
-            times.append(b2.device._last_run_time)
-        last = float(spikes.t[-1] / ms)
-        print(json.dumps({"seconds": statistics.median(times), "spikes": spikes.count[:].tolist(), "last": last}))
+            seconds, last = b2.device._last_run_time, float(spikes.t[-1] / ms)
+            print(json.dumps({"seconds": seconds, "spikes": spikes.count[:].tolist(), "last": last}), flush=True)
 
 
 if __name__ == "__main__":
