@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -29,6 +31,14 @@ _KINDS: dict[str, dict[str, Any]] = {
 }
 
 
+class _LabelPlacer(Artist):
+    """Arrows end at the labels' boxes, which matplotlib would place only after drawing the arrows beneath them."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        for label in self.axes.texts if self.axes else ():
+            label.update_bbox_position_size(renderer)
+
+
 @style.styled
 def draw_wiring(cells: Sequence[str], synapses: Iterable[Synapse], muscles: Collection[Muscle], title: str) -> Figure:
     edges = _edges(synapses, muscles)
@@ -45,6 +55,7 @@ def draw_wiring(cells: Sequence[str], synapses: Iterable[Synapse], muscles: Coll
     for name, (x, y) in places.items():
         box = {"boxstyle": "round,pad=0.4" if name in cells else "square,pad=0.4", "fc": "#F3F3F3", "ec": style.BLACK}
         boxes[name] = axes.text(x, y, name, ha="center", va="center", fontsize=font, bbox=box).get_bbox_patch()
+    axes.add_artist(_LabelPlacer()).set_in_layout(False)
     # In a crowd, connections that run left to right are plain lines: arrowheads would be slow, and only a smear.
     plain = {edge for edge in edges if len(edges) > _CROWD and places[edge[0]][0] < places[edge[1]][0]}
     for kind, look in _KINDS.items():

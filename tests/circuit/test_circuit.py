@@ -176,3 +176,14 @@ def test_any_wiring_gives_each_cell_a_place_of_its_own(pairs):
     figure = am.Circuit([Neuron(name, 1, 0) for name in "ABCDE"], [synapse(*pair) for pair in sorted(pairs)]).plot()
     assert len({text.get_position() for text in figure.axes[0].texts}) == 5
     plt.close(figure)
+
+
+def test_the_first_drawing_of_a_diagram_has_its_arrowheads():
+    """They hide under the labels unless those are placed first, as a second drawing finds them."""
+    figure = CIRCUIT.plot()
+    figure.set_layout_engine("none")
+    pictures = []
+    for _ in range(2):
+        figure.canvas.draw()
+        pictures.append(bytes(figure.canvas.buffer_rgba()))
+    assert len(set(pictures)) == 1
