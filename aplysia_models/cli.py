@@ -119,7 +119,7 @@ def run(
     storage.save(out, result.run, result.spikes, result.traces, result.provenance, extras)
     counts = result.spikes["cell"].value_counts()
     fired = ", ".join(f"{cell} {counts[cell]}" for cell in result.circuit.cells if cell in counts)
-    print(f"Spikes in {planned.duration:g} ms: {fired or 'none'}\nSaved in {out}")
+    print(f"Spikes in {planned.elapsed:g} ms: {fired or 'none'}\nSaved in {out}")
 
 
 @app.command()

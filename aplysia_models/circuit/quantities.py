@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -11,6 +11,7 @@ MAX_TIME = 1e9  # ms, about 11 days
 MAX_VOLTAGE = 1e4  # mV; a cell that leaves this range has diverged
 # Beyond these the solver overflows, or takes steps so short that it never ends.
 MAX_NUMBER, MIN_DIVISOR = 1e15, 1e-9
+_MARKS_OF_A_UNIT = ("units", "unit", "dimensions")
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,23 @@ class Unit:
     symbol: str
 
 
+def has_unit(value: object) -> bool:
+    """As in quantities (Neo), pint, astropy, Brian2 and time deltas. Taken as a float, it would lose the unit."""
+    if isinstance(value, np.generic | np.ndarray) and value.dtype.kind in "mM":
+        return True
+    return type(value) not in (float, int) and any(hasattr(type(value), name) for name in _MARKS_OF_A_UNIT)
+
+
+def in_ms(times: Any) -> Any:
+    """A Neo spike train, or a list of its times, as plain numbers. Anything else is returned as it is."""
+    if isinstance(times, list | tuple):
+        return [in_ms(time) for time in times] if any(map(has_unit, times)) else times
+    return times.rescale("ms").magnitude.tolist() if hasattr(type(times), "rescale") else times
+
+
 def _plain(value: object) -> object:
+    if has_unit(value):
+        raise ValueError("should be a plain number (units are ms, mV, nA, µS and nF)")
     return value.item() if isinstance(value, np.generic) else value
 
 

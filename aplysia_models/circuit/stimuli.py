@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from aplysia_models.circuit.cells import Cell, Neuron
 from aplysia_models.circuit.part import Part
-from aplysia_models.circuit.quantities import Current, Name, Time, Voltage
+from aplysia_models.circuit.quantities import Current, Name, Time, Voltage, in_ms
 
 MAX_SPIKES = 1_000_000  # in one stimulus
 
@@ -20,6 +20,11 @@ class Stimulus(Part):
         """Raises if the stimulus cannot act on this cell."""
         if not isinstance(cell, Neuron):
             raise self.invalid("this cell has no membrane; fire it with Spikes")
+
+    def span(self) -> tuple[float, float] | None:
+        """When it begins and ends, from its `time`, or its `start` and `duration`. None if it has no times."""
+        begins = getattr(self, "time", getattr(self, "start", None))
+        return None if begins is None else (begins, begins + getattr(self, "duration", 0))
 
     def variables(self) -> dict[str, str]:
         """What the stimulus adds to its cell's recordable variables."""
@@ -48,7 +53,15 @@ class Clamp(Stimulus):
 class Spikes(Stimulus):
     """Makes the cell fire once per time: an event for a spike source, a brief strong pulse for a neuron."""
 
-    times: Annotated[tuple[Time, ...], Field(max_length=MAX_SPIKES), AfterValidator(lambda times: tuple(sorted(times)))]
+    times: Annotated[
+        tuple[Time, ...],
+        Field(max_length=MAX_SPIKES),
+        BeforeValidator(in_ms),
+        AfterValidator(lambda times: tuple(sorted(times))),
+    ]
+
+    def span(self) -> tuple[float, float] | None:
+        return (self.times[0], self.times[-1]) if self.times else None
 
     def check_target(self, cell: Cell) -> None:
         if not cell.can_spike:

@@ -37,6 +37,8 @@ class Network:
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
         self.tightening = 1.0
+        # Variables that mean nothing for a moment after certain times: those times, and the moment's length in ms.
+        self.unsettled: dict[str, tuple[Sequence[float], float]] = {}
         # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
         self.fastest_lag = (math.inf, "")
         self._voltages: list[tuple[Any, float]] = []

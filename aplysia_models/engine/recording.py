@@ -14,7 +14,7 @@ Array = NDArray[np.float64]
 
 class Recorder:
     def __init__(self, run: Run, network: Network) -> None:
-        self._run = run
+        self._run, self._unsettled = run, network.unsettled
         self._spikes = {cell: network.vector() for cell in network.outputs}
         for cell, vector in self._spikes.items():
             network.outputs[cell].onset(None).record(vector)
@@ -49,14 +49,24 @@ class Recorder:
         views = [vector.as_numpy() for vector in self._traces.values()]
         if self._wanted is None:
             time = np.array(self._steps)
-            time = self._on_the_clock(time[time <= self._run.elapsed])
-            time, values = _strictly_increasing(time, np.array([view[: len(time)] for view in views]))
+            time = time[time <= self._run.elapsed]
+            values = np.array([view[: len(time)] for view in views])
+            for name, trace in zip(self._traces, values, strict=True):
+                self._hold_while_unsettled(name, time, trace)
+            time, values = _strictly_increasing(self._on_the_clock(time), values)
         else:
             time, values = self._on_the_clock(self._wanted), np.empty((len(views), len(self._wanted)))
             for row, view in enumerate(views):
                 values[row] = np.interp(self._wanted, self._taken, view)
         columns = pd.Index(list(self._traces), dtype="str")
         return pd.DataFrame(values.T if views else None, pd.Index(time, name="time_ms"), columns, copy=False)
+
+    def _hold_while_unsettled(self, name: str, elapsed: Array, trace: Array) -> None:
+        """The solver's first report at an event's time is the value just before the event."""
+        times, length = self._unsettled.get(name, ((), 0))
+        edges = np.array(times) - self._run.circuit.start
+        for first, last in zip(*np.searchsorted(elapsed, [edges, edges + length]), strict=True):
+            trace[first:last] = trace[first : first + 1]
 
     def _on_the_clock(self, elapsed: Array) -> Array:
         start = self._run.circuit.start

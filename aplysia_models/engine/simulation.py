@@ -68,6 +68,7 @@ def execute(
         run = dataclasses.replace(run, seed=network.seed)
     result = Result(run, spikes, traces, Provenance(__version__, neuron.version, neuron.edited))
     _check_traces(result)
+    _warn_of_unfelt_stimuli(run)
     _warn_of_missed_spikes(result)
     return result
 
@@ -102,6 +103,18 @@ def _warn_of_other_sections(count: int) -> None:
             AplysiaWarning,
             stacklevel=4,
         )
+
+
+def _warn_of_unfelt_stimuli(run: Run) -> None:
+    """Stopping part of the way through a protocol is usual. Stopping before all of it is a slip, often of units."""
+    spans = [span for stimulus in run.stimuli if (span := stimulus.span())]
+    if early := sum(end < run.circuit.start for _, end in spans):
+        problem = f"{early} of the stimuli end before the run begins, at {run.circuit.start:g} ms"
+    elif spans and (first := min(begin for begin, _ in spans)) > run.duration:
+        problem = f"The run ends at {run.duration:g} ms, before its first stimulus at {first:g} ms"
+    else:
+        return
+    warnings.warn(f"{problem}. All times are in ms.", AplysiaWarning, stacklevel=4)
 
 
 def _warn_of_missed_spikes(result: Result) -> None:

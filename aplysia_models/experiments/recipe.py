@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 from aplysia_models import registry, snnap
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.quantities import Number
 from aplysia_models.circuit.run import Patterns, Run, Stimuli
 from aplysia_models.circuit.stimuli import Spikes, Stimulus
 from aplysia_models.errors import AplysiaError, AplysiaWarning, brief, unknown_name
@@ -76,7 +77,7 @@ class Recipe:
         given = checked("stimuli", stimuli, Stimuli)
         if duration is None:
             duration = self.duration + max(0, _end_of(given) - min(_end_of(self.stimuli), self.duration))
-        duration = checked("duration", duration, float)
+        duration = checked("duration", duration, Number)
         if late := sum(time > duration for each in given if isinstance(each, Spikes) for time in each.times):
             message = f"{late} of the given spikes come after the run ends, at {duration:g} ms."
             warnings.warn(message, AplysiaWarning, stacklevel=4)
@@ -182,9 +183,4 @@ def _as_text(source: str | os.PathLike[str]) -> str:
 
 
 def _end_of(stimuli: Iterable[Stimulus]) -> float:
-    def end(stimulus: Stimulus) -> float:
-        if isinstance(stimulus, Spikes):
-            return max(stimulus.times, default=0)
-        return float(sum(getattr(stimulus, name, 0) for name in ("time", "start", "duration")))
-
-    return max(map(end, stimuli), default=0)
+    return max((span[1] for stimulus in stimuli if (span := stimulus.span())), default=0)

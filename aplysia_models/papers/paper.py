@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 Tables = Mapping[str, pd.DataFrame]
+Measure = Callable[[Tables], float]
 Basis = Literal["predicted", "fitted", "surrogate"]
 
 

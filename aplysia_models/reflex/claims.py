@@ -4,9 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from aplysia_models.papers.paper import Claim, Tables, cell_of
-
-Measure = Callable[[Tables], float]
+from aplysia_models.papers.paper import Claim, Measure, Tables, cell_of
 
 
 def force(condition: str, trial: int) -> Measure:

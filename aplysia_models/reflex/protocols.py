@@ -1,6 +1,7 @@
 """Touches, and boyle2005's protocols on this circuit."""
 
 import dataclasses
+import warnings
 from functools import partial
 
 import numpy as np
@@ -12,8 +13,9 @@ from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.quantities import Fraction
 from aplysia_models.circuit.stimuli import Spikes, Stimulus
 from aplysia_models.engine.simulation import simulate
-from aplysia_models.errors import AplysiaError
-from aplysia_models.papers.boyle2005.protocols import psp_table, stimuli_for, tabulate
+from aplysia_models.errors import AplysiaError, AplysiaWarning
+from aplysia_models.papers.boyle2005.outcomes import check_simulated, psp_table, tabulate
+from aplysia_models.papers.boyle2005.protocols import stimuli_for
 from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Trial
 from aplysia_models.papers.lieb1997 import protocols as lieb
 from aplysia_models.reflex import parameters as p
@@ -77,7 +79,16 @@ def outcome(protocol: Protocol, result: Result) -> pd.DataFrame:
 
     The next touch cuts a response short, and its two durations with it.
     """
-    return tabulate(protocol, result, _MEASURES, partial(_response, result), p.RESPONSE_WINDOW)
+    check_simulated(stimuli(protocol), result)
+    table = tabulate(protocol, result, _MEASURES, partial(_response, result), p.RESPONSE_WINDOW)
+    if (left := result.run.duration - table["time_ms"][table["tap_spikes"] > 0].max()) < p.RESPONSE_WINDOW:
+        warnings.warn(
+            f"The run ends {left:g} ms after the last touch, which may cut that response short. "
+            "Simulate for reflex.duration_of(protocol).",
+            AplysiaWarning,
+            stacklevel=2,
+        )
+    return table
 
 
 def respond(protocol: Protocol, circuit: Circuit, *also_recorded: str) -> Result:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from aplysia_models.papers.boyle2005.protocols import percent_of_first
+from aplysia_models.papers.boyle2005.outcomes import percent_of_first
 from aplysia_models.papers.boyle2005.trials import Protocol, Tap
 from aplysia_models.papers.lieb1997.parameters import SETTLING
 from aplysia_models.papers.paper import Tables, stacked, traces_from

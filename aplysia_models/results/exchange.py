@@ -22,9 +22,9 @@ def sampled(run: Run, traces: pd.DataFrame, sample: float | None) -> tuple[pd.Da
     spacing: float = checked("sample", sample, Duration)
     if traces.empty or spacing == run.spacing:
         return traces, spacing
-    count = float(traces.index[-1]) / spacing
+    count = (float(traces.index[-1]) - run.circuit.start) / spacing
     run.check_trace_size(count)
-    time = np.arange(int(count + 1e-9) + 1) * spacing
+    time = run.circuit.start + np.arange(int(count + 1e-9) + 1) * spacing
     values = {name: np.interp(time, traces.index, traces[name]) for name in traces}
     return pd.DataFrame(values, pd.Index(time, name="time_ms")), spacing
 

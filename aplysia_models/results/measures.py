@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.quantities import Number, has_unit, in_ms
 from aplysia_models.errors import AplysiaError, brief
 
 __all__ = ["PSP", "instantaneous_rate", "measure_psp", "response_duration"]
@@ -21,11 +23,13 @@ class PSP:
 def as_spike_train(times: ArrayLike) -> NDArray[np.float64]:
     """Sorted, finite times."""
     try:
-        train = np.asarray(times, dtype=float)
+        plain = in_ms(times)
+        parts = plain if isinstance(plain, list | tuple) else (plain, np.asarray(plain))
+        train = np.array(np.nan) if any(map(has_unit, parts)) else np.asarray(plain, dtype=float)
     except (TypeError, ValueError):
         train = np.array(np.nan)
     if train.ndim != 1 or not np.isfinite(train).all():
-        raise AplysiaError(f"Spike times should be a list of finite numbers, not {brief(times)}.")
+        raise AplysiaError(f"Spike times should be a list of finite numbers in ms, not {brief(times)}.")
     return np.sort(train)
 
 
@@ -46,6 +50,12 @@ def instantaneous_rate(times: ArrayLike) -> "pd.Series[float]":
 
 def measure_psp(voltage: "pd.Series[float]", start: float, end: float) -> PSP:
     """The largest deflection between start and end, and the area under it, from the voltage at start."""
+    if not isinstance(voltage, pd.Series) or not {voltage.dtype.kind, voltage.index.dtype.kind} <= set("iuf"):
+        raise AplysiaError(
+            f'The voltage should be a pandas Series of numbers indexed by time in ms, such as result.traces["MN.v"], '
+            f"not this {type(voltage).__name__}."
+        )
+    start, end = checked("start", start, Number), checked("end", end, Number)
     time, values = voltage.index.to_numpy(dtype=float), voltage.to_numpy(dtype=float)
     if not len(time) or not time[0] <= start < end <= time[-1]:
         raise AplysiaError(f"A PSP's start and end ({start:g}, {end:g} ms) must be in order and inside the trace.")

@@ -15,12 +15,12 @@ _SPELLING = str.maketrans({"µ": "u", "Ω": "Ohm", "²": "**2", " ": "*"})
 
 def block_of(run: Run, spikes: pd.DataFrame, traces: pd.DataFrame, provenance: Provenance, sample: float | None) -> Any:
     neo, ms = needed("neo", "neo"), needed("quantities", "neo").ms
-    segment = neo.Segment(name="simulation")
+    segment, start = neo.Segment(name="simulation"), run.circuit.start * ms
     trains = {cell: times.to_numpy(copy=True) for cell, times in spikes.groupby("cell")["time_ms"]}
     for name, cell in run.circuit.cells.items():
         if cell.can_spike:
             train = trains.get(name, np.empty(0))
-            segment.spiketrains.append(neo.SpikeTrain(train, t_stop=run.duration, units="ms", name=name, cell=name))
+            segment.spiketrains.append(neo.SpikeTrain(train * ms, run.duration, t_start=start, name=name, cell=name))
     traces, spacing = sampled(run, traces, sample)
     for name, unit in run.recorded.items():
         values, units = traces[name].to_numpy(copy=True), _unit(unit)
@@ -28,7 +28,8 @@ def block_of(run: Run, spikes: pd.DataFrame, traces: pd.DataFrame, provenance: P
             signal = neo.IrregularlySampledSignal(traces.index.to_numpy() * ms, values, units=units, name=name)
             segment.irregularlysampledsignals.append(signal)
         else:
-            segment.analogsignals.append(neo.AnalogSignal(values, units=units, sampling_period=spacing * ms, name=name))
+            signal = neo.AnalogSignal(values, units=units, t_start=start, sampling_period=spacing * ms, name=name)
+            segment.analogsignals.append(signal)
     for kind, table in stimulus_tables(run.stimuli).items():
         fields = {str(name): np.array(table[name].tolist()) for name in table}
         cells = fields.pop("cell")

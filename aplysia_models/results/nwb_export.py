@@ -46,7 +46,7 @@ def nwb_file(
     pynwb = library()
     title = run.circuit.name or "a circuit"
     nwb = pynwb.NWBFile(
-        session_description=f"A simulation of {title}, {run.duration:g} ms long. Nothing here comes from an animal.",
+        session_description=f"A simulation of {title}, {run.elapsed:g} ms long. Nothing here comes from an animal.",
         experiment_description="Simulated with aplysia-models on NEURON. The notes describe the run, as JSON.",
         identifier=str(uuid.uuid4()),
         session_start_time=datetime.datetime.now(datetime.UTC),
@@ -83,7 +83,10 @@ def write(nwb: Any, path: Path, overwrite: bool) -> None:
 
 def _add_traces(nwb: Any, run: Run, traces: pd.DataFrame, spacing: float | None) -> None:
     pynwb = library()
-    timing = _timing(traces.index.to_numpy()) if spacing is None else {"rate": 1000 / spacing, "starting_time": 0.0}
+    if spacing is None:
+        timing = _timing(traces.index.to_numpy())
+    else:
+        timing = {"rate": 1000 / spacing, "starting_time": run.circuit.start / 1000}
     for name, symbol in run.recorded.items():
         unit, factor = _SI.get(symbol, (symbol, 1.0))
         fields = {
@@ -118,7 +121,7 @@ def _add_stimuli(nwb: Any, run: Run) -> None:
             stored.add_column(name, f"The stimulus's {field}" + (f", in {unit}" if symbol else ""), data=values)
         nwb.add_stimulus(stored)
     for cell, pulses in tables[Pulse].groupby("cell") if Pulse in tables else ():
-        time, current = _waveform(pulses, run.duration)
+        time, current = _waveform(pulses, run.circuit.start, run.duration)
         series = pynwb.icephys.CurrentClampStimulusSeries(
             name=_legal(f"{cell}.pulses"),
             description=f"The sum of the Pulse stimuli of {cell}, stored in nA, with a sample on each side of a step",
@@ -138,20 +141,20 @@ def _add_spikes(nwb: Any, run: Run, spikes: pd.DataFrame) -> None:
     resolution = _SPIKE_RESOLUTION if run.dt is None else run.dt / 1000
     nwb.units = library().misc.Units(name="units", description="Simulated spikes", resolution=resolution)
     nwb.units.add_column("cell", "The cell's name in the circuit")
-    seconds = spikes["time_ms"] / 1000
+    seconds, observed = spikes["time_ms"] / 1000, [run.circuit.start / 1000, run.duration / 1000]
     # NWB's tools take times that are all whole for sample numbers, so those are moved by the last binary digit.
     if (seconds % 1 == 0).all():
-        seconds = pd.Series(np.nextafter(seconds, run.duration / 2000 + 1e-9), seconds.index)
+        seconds = pd.Series(np.nextafter(seconds, sum(observed) / 2 + 1e-9), seconds.index)
     trains = {cell: times.to_numpy() for cell, times in seconds.groupby(spikes["cell"])}
     for cell in cells:
-        observed = [[0.0, run.duration / 1000]]
-        nwb.add_unit(cell=cell, spike_times=trains.get(cell, np.empty(0)), obs_intervals=observed)
+        nwb.add_unit(cell=cell, spike_times=trains.get(cell, np.empty(0)), obs_intervals=[observed])
 
 
-def _waveform(pulses: pd.DataFrame, end: float) -> tuple[Array, Array]:
+def _waveform(pulses: pd.DataFrame, begin: float, end: float) -> tuple[Array, Array]:
     """Right whether a reader joins the samples with lines or holds each one."""
     start, amplitude = pulses["start"].to_numpy(), pulses["amplitude"].to_numpy()
-    steps, slot = np.unique(np.concatenate([[0], start, start + pulses["duration"].to_numpy()]), return_inverse=True)
+    edges = np.concatenate([[begin], start, start + pulses["duration"].to_numpy()])
+    steps, slot = np.unique(np.maximum(edges, begin), return_inverse=True)
     levels = np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))[steps < end]
     return np.repeat(np.append(steps[steps < end], end), 2)[1:-1], np.repeat(levels, 2)
 

@@ -140,3 +140,13 @@ def test_asymmetric_coupling_reaches_the_steady_state_of_its_resistor_network(dt
     circuit = am.Circuit([passive("A"), passive("B")], [ElectricalSynapse("A", "B", 0.05, 0.02)])
     final = am.simulate(circuit, [am.Pulse("A", 0, 500, 1)], 150, dt=dt).traces.iloc[-1]
     assert final.to_numpy() + 60 == approx(np.linalg.solve([[0.12, -0.02], [-0.05, 0.15]], [1, 0]), abs=0.005)
+
+
+@pytest.mark.parametrize("start", [0, 8000.3])
+@pytest.mark.parametrize("capacitance", [0.001, 1, 100])
+def test_a_clamps_current_goes_straight_from_one_step_to_the_next(capacitance, start):
+    circuit = am.Circuit([passive("A", capacitance)], start=start)
+    clamps = [am.Clamp("A", start, 50, -40), am.Clamp("A", start + 9.1, 10.2, 0)]
+    current = am.simulate(circuit, clamps, start + 30, record=["A.clamp"]).traces["A.clamp"].loc[start + 1 :]
+    assert set(current.round(1)) == {2, 6}
+    assert current.index[current > 4][[0, -1]].to_numpy() - start == approx([9.1, 19.3], abs=0.05)

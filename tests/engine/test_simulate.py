@@ -89,6 +89,7 @@ def test_samples_are_evenly_spaced_from_start_to_end(settings, spacing):
 @pytest.mark.parametrize("sample", [None, 1000])
 @pytest.mark.parametrize("duration", [100_000, 300_000, 600_000])
 @pytest.mark.parametrize("spikes", [[], [100_000], [0, 100_003], [200_000]])
+@pytest.mark.filterwarnings("ignore:The run ends at")
 def test_events_samples_and_the_end_may_fall_after_exactly_100_quiet_seconds(duration, sample, spikes):
     circuit = am.Circuit([passive("A"), SpikeSource("S")], [IncreasedConductanceSynapse("S", "A", 0.1, 0, 5, 1)])
     result = am.simulate(circuit, [am.Spikes("S", spikes)], duration, sample=sample)
@@ -128,3 +129,10 @@ def test_each_upward_crossing_is_exactly_one_spike(sensory, motor):
 def test_a_neuron_that_cannot_follow_its_spikes_is_reported():
     with pytest.warns(am.AplysiaWarning, match="SN1 did not follow"):
         am.simulate(CIRCUIT, [am.Spikes("SN1", np.arange(10, 60, 4))], 100)
+
+
+def test_a_run_that_ends_before_every_stimulus_warns_but_one_that_ends_among_them_does_not():
+    stimuli = [am.Spikes("SN1", [1000, 1200]), am.Pulse("MN", 50, 10, 1), am.Spikes("SN2", [])]
+    with pytest.warns(am.AplysiaWarning, match="ends at 4 ms, before its first stimulus at 50 ms"):
+        am.simulate(CIRCUIT, stimuli, 4)
+    assert am.simulate(CIRCUIT, stimuli, 51).spikes.empty

@@ -372,3 +372,21 @@ def test_progress_is_shown(capsys):
     with Counting() as executor:
         am.sweep(CELL, {"seed": [1, 2]}, executor=executor, **STEP)
     assert capsys.readouterr().err.endswith("2 of 2 runs\n")
+
+
+@pytest.mark.parametrize(
+    ("vary", "fixed", "cause"),
+    [
+        ({"SN1->MN.g": [0, 2], "SN*->MN.g": [0.1]}, {}, "comes later and overrides it"),
+        ({"SN1->MN.g": [0, 2]}, {"without": "SN1"}, "without that part"),
+    ],
+)
+def test_a_varied_value_that_no_run_would_have_is_refused(vary, fixed, cause):
+    with pytest.raises(am.AplysiaError, match=cause):
+        am.sweep("baxter2007", vary, fixed=fixed)
+
+
+def test_a_later_name_may_override_part_of_an_earlier_one():
+    vary = {"SN*->MN.g": [0.1], "SN1->MN.g": [0], "MN.leak.g": [0.05]}
+    table = am.sweep("baxter2007", vary, stimuli=[], duration=1, measure=lambda r: r.circuit.synapses["SN2->MN"].g)
+    assert table["measure"].tolist() == [0.1]

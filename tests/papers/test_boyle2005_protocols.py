@@ -9,7 +9,7 @@ from pytest import approx
 import aplysia_models as am
 from aplysia_models import boyle2005
 from aplysia_models.circuit import Circuit, IncreasedConductanceSynapse, SpikeSource
-from aplysia_models.papers.boyle2005 import Protocol, Tap, Tetanus, Trial, protocols
+from aplysia_models.papers.boyle2005 import Protocol, Tap, Tetanus, Trial, outcomes, protocols
 
 
 @pytest.mark.parametrize(("force", "spikes"), [(0, 2), (3, 3), (4, 4), (6, 6), (8, 10), (9, 13), (25, 13)])
@@ -106,13 +106,13 @@ def test_another_circuit_can_reuse_the_steps():
     def measure(start, end):
         return end - start, result.traces["MN.v"].loc[start:end].max() + 60
 
-    table = protocols.tabulate(protocol, result, ["window", "peak"], measure, window=40_000)
+    table = outcomes.tabulate(protocol, result, ["window", "peak"], measure, window=40_000)
     assert table["window"].dropna().tolist() == [30_000, 30_000, 6000]
-    assert protocols.percent_of_first(table["peak"]).dropna().tolist() == approx([100, 85, 100], abs=0.3)
+    assert outcomes.percent_of_first(table["peak"]).dropna().tolist() == approx([100, 85, 100], abs=0.3)
 
 
 def short_run(duration, record=None):
-    return am.simulate(boyle2005.build(), [], duration, record=record)
+    return am.simulate(boyle2005.build(), boyle2005.stimuli(Protocol().pretest()), duration, record=record)
 
 
 @pytest.mark.parametrize(
@@ -136,10 +136,28 @@ def short_run(duration, record=None):
         (lambda: boyle2005.run(Protocol()), "no trials"),
         (lambda: boyle2005.run([Tap()]), "protocol"),
         (lambda: boyle2005.run(Protocol().pretest(), "table"), "circuit"),
-        (lambda: boyle2005.outcome(Protocol().pretest(), short_run(100)), "the run only 100 ms"),
+        (lambda: boyle2005.outcome(Protocol().pretest(), short_run(6000)), "the run only 6000 ms"),
+        (lambda: boyle2005.outcome(Protocol().pretest(after=4000), short_run(11_000)), "not fire LE at 4000 ms"),
+        (lambda: boyle2005.outcome(Protocol().paired(), short_run(11_000)), "not fire FIN at 5500 ms"),
         (lambda: boyle2005.outcome(Protocol().pretest(), short_run(11_000, [])), "did not record"),
     ],
 )
 def test_bad_input_is_named(make, message):
     with pytest.raises(am.AplysiaError, match=message):
         make()
+
+
+@pytest.mark.filterwarnings("ignore:The PSPs of")
+@pytest.mark.parametrize("interval", [70, 200, 300, 400, 500, 600, 800, 1000])
+def test_taps_too_close_to_habituate_never_seem_to(interval):
+    percent = boyle2005.run(Protocol().tap_only(3, interval=interval))["percent"]
+    assert percent.dropna().to_numpy() == approx(100, abs=5)
+    assert percent.notna().all() == (interval >= 600)
+
+
+def test_only_the_psps_that_overlap_lose_their_area():
+    protocol = Protocol().pretest().tap_only(2, interval=150).posttest()
+    with pytest.warns(am.AplysiaWarning, match=r"2 trial\(s\), from trial 2"):
+        table = boyle2005.run(protocol)
+    assert table["percent"].isna().tolist() == table["area_mv_ms"].isna().tolist() == [False, True, True, False]
+    assert table["amplitude_mv"].notna().all()

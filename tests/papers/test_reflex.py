@@ -76,7 +76,7 @@ def test_leaving_out_untouched_cells_changes_no_response():
 
 def test_force_and_duration_agree_with_twitches_summed_over_the_spikes():
     protocol = Protocol().pretest()
-    result = am.simulate(reflex.build(), reflex.stimuli(protocol), 40_000)
+    result = am.simulate(reflex.build(), reflex.stimuli(protocol), reflex.duration_of(protocol))
     twitches, time = result.circuit.muscles["siphon"].twitches(), np.arange(5000, 25_000, 2.0)
 
     def force(spikes):
@@ -121,3 +121,16 @@ def test_habituation_fades_with_distance():
 
 def test_the_figures_draw():
     support.assert_figures_draw("reflex")
+
+
+def test_an_outcome_refuses_another_protocols_run_and_warns_of_one_cut_short():
+    protocol = Protocol().pretest()
+    result = am.simulate(reflex.build(), reflex.stimuli(protocol), protocol.duration)
+    with pytest.warns(am.AplysiaWarning, match="duration_of"):
+        reflex.outcome(protocol, result)
+    with pytest.raises(am.AplysiaError, match="not of this protocol"):
+        reflex.outcome(Protocol(reflex.Tap(place=1)).pretest(), result)
+
+
+def test_the_slow_tail_of_one_touch_does_not_void_the_psp_of_the_next():
+    assert reflex.run(Protocol().tap_only(2, interval=20_000))["percent"].notna().all()

@@ -4,7 +4,9 @@ import json
 import sys
 
 import efel
+import neo
 import numpy as np
+import pandas as pd
 import pynwb
 import pytest
 import quantities as pq
@@ -15,6 +17,7 @@ import aplysia_models as am
 from aplysia_models import baxter2007, cli, registry
 from aplysia_models.circuit import SpikeSource
 from aplysia_models.experiments.sources import paper_named
+from aplysia_models.results.measures import instantaneous_rate, measure_psp
 
 STIMULI = [
     am.Spikes("SN1", [50, 20]),
@@ -124,6 +127,7 @@ def test_unusual_runs_are_sound_nwb(tmp_path, cells, stimuli):
 
 
 @pytest.mark.parametrize("model", registry.MODELS)
+@pytest.mark.filterwarnings("ignore:The run ends at")
 def test_every_models_variables_and_stimuli_have_units_in_neo(model):
     paper = paper_named(model)
     circuit = paper.build()
@@ -152,6 +156,7 @@ def test_nwb_replaces_a_file_only_when_told_to(tmp_path, even):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.filterwarnings("ignore:The run ends at")
 def test_run_writes_nwb_or_names_the_missing_extra(tmp_path, monkeypatch, capsys, even):
     options = ["--duration", "50", "--record", "MN.v", "--sample", "0.5", "--nwb", "--out", str(tmp_path)]
     monkeypatch.setattr(sys, "argv", ["aplysia-models", "run", "baxter2007", *options])
@@ -167,3 +172,52 @@ def test_run_writes_nwb_or_names_the_missing_extra(tmp_path, monkeypatch, capsys
     assert "'.[nwb]'" in capsys.readouterr().err
     with pytest.raises(am.AplysiaError, match=r"\[neo\]"):
         even.to_neo()
+
+
+@pytest.mark.parametrize(("when_run", "when_exported"), [(1, None), (None, 1), (0.5, 1)])
+def test_exports_keep_to_a_clock_that_starts_late(tmp_path, when_run, when_exported):
+    circuit = am.Circuit([passive("A"), SpikeSource("S")], start=2000)
+    result = am.simulate(circuit, [am.Pulse("A", 1900, 200, 1), am.Spikes("S", [2000])], 2500, sample=when_run)
+    (segment,) = result.to_neo(sample=when_exported).segments
+    (v,), (train,) = segment.analogsignals, segment.spiketrains
+    assert (v.t_start, len(v), train.t_start, train.t_stop) == (2 * pq.s, 501, 2 * pq.s, 2.5 * pq.s)
+    assert v.times[v.argmax()] == 2100 * pq.ms
+    result.to_nwb(tmp_path / "late.nwb", sample=when_exported)
+    with pynwb.NWBHDF5IO(tmp_path / "late.nwb") as file:
+        nwb = file.read()
+        v, pulses = nwb.acquisition["A.v"], nwb.stimulus["A.pulses"]
+        assert (v.starting_time, len(v.data)) == (2, 501)
+        assert nwb.units["obs_intervals"][0].tolist() == [[2, 2.5]]
+        assert pulses.timestamps[:] == pytest.approx([2, 2.1, 2.1, 2.5])
+        assert pulses.data[:].tolist() == [1, 1, 0, 0]
+    assert complaints(tmp_path / "late.nwb") == []
+
+
+@pytest.mark.parametrize("form", [lambda train: train, list])
+def test_a_neo_spike_train_is_converted_to_ms(form):
+    train = form(neo.SpikeTrain([1.0, 1.25], units="s", t_stop=4))
+    assert am.Spikes("SN1", train).times == (1000, 1250)
+    assert instantaneous_rate(train).to_dict() == {1250: 4}
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda: am.Pulse("MN", 1000, 500, 500 * pq.pA),
+        lambda: am.Pulse("MN", np.timedelta64(1, "ns"), 500, 1),
+        lambda: am.Spikes("SN1", [1, 2] * pq.mV),
+        lambda: am.simulate(baxter2007.build(), [], 4 * pq.s),
+        lambda: am.sweep("baxter2007", {"MN.leak.g": [0.1]}, duration=4 * pq.s),
+        lambda: am.sweep("baxter2007", {"MN.leak.g": [1, 2] * pq.nS}),
+        lambda: baxter2007.build().updated({"MN.leak.g": 5 * pq.nS}),
+        lambda: instantaneous_rate(pd.to_timedelta([1, 2], "s")),
+        lambda: instantaneous_rate(pd.Series(pd.to_timedelta([1, 2], "s"))),
+        lambda: instantaneous_rate([1, 2] * pq.mV),
+        lambda: measure_psp(pd.Series([0.0, 1, 0, 0]), 0, 2 * pq.s),
+        lambda: measure_psp(np.zeros(4), 0, 2),
+        lambda: measure_psp(pd.DataFrame({"A.v": np.zeros(4)}), 0, 2),
+    ],
+)
+def test_a_unit_is_never_dropped_and_a_trace_needs_its_times(mistake):
+    with pytest.raises(am.AplysiaError, match=r"should be|Unable to convert"):
+        mistake()

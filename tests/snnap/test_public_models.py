@@ -54,7 +54,8 @@ def test_all_are_found():
 @pytest.mark.parametrize("name", SIMULATIONS)
 def test_each_runs(name):
     loaded = model(name)
-    duration = min(loaded.duration, 800 if name.startswith("261489") else 2500)
+    first = min((each.start for each in loaded.stimuli), default=0)
+    duration = min(loaded.duration, first + (300 if name.startswith("261489") else 2500))
     traces = am.simulate(loaded.circuit, loaded.stimuli, duration, record=loaded.record, seed=1).traces
     voltages = traces.filter(regex=r"\.v$")
     assert traces.index[-1] == duration

@@ -84,7 +84,8 @@ def test_the_initial_state_applies_at_the_files_start(tmp_path, options):
         "a.neu": neu(v_init=-80, threshold=-30),
         "t.trt": "CURNT_INJ: A 1 2 50  A 7 8.05 4 END VCLAMP: A 3 4 20 END",
     }
-    result = run(tmp_path, files, **options)
+    with pytest.warns(am.AplysiaWarning, match="2 of the stimuli end before the run begins"):
+        result = run(tmp_path, files, **options)
     v = result.traces["A.v"]
     assert (v.index[0], v.index[-1], v.iloc[0]) == (8000.3, 8100, -80)
     assert v.index.is_unique
@@ -94,7 +95,8 @@ def test_the_initial_state_applies_at_the_files_start(tmp_path, options):
     assert result.plot().axes[0].get_xlim() == (8000.3, 8100)
     saved = am.load_result(result.save(tmp_path / "run"))
     assert saved.run == result.run == pickle.loads(pickle.dumps(result.run))
-    assert execute(saved.run).traces.equals(result.traces)
+    with pytest.warns(am.AplysiaWarning):
+        assert execute(saved.run).traces.equals(result.traces)
 
 
 def test_every_stimulus_keeps_to_the_files_clock(tmp_path):

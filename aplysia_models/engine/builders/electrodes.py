@@ -37,6 +37,9 @@ def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> Non
     }:
         network.play(network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
     network.variables[f"{first.cell}.clamp"] = electrode._ref_i
+    # After a jump the electrode's current starts from 0, and takes some time constants to reach the membrane's.
+    settling = 15 * _CLAMP_ON * network.sections[first.cell].cm
+    network.unsettled[f"{first.cell}.clamp"] = list(steps), settling
     network.stiff = True
 
 

@@ -1,5 +1,6 @@
 """The runs of a sweep, in order: every combination of the lists, and within each the same random samples."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.names import matching
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.quantities import Count, Number
@@ -97,7 +99,9 @@ def rehearse(recipe: Recipe, grid: Grid) -> tuple[Run, dict[str, str]]:
         for axis, value in list(unseen):
             try:
                 if axis.target.kind == "parameter":
-                    units[axis.name] = known[matching(value, known, "parameter")[0]]
+                    names = matching(value, known, "parameter")
+                    _check_in_force(set(names), axis, grid, run.circuit)
+                    units[axis.name] = known[names[0]]
                 else:
                     circuit.without(*lesion_names(value, circuit))
                 unseen.remove((axis, value))
@@ -107,6 +111,21 @@ def rehearse(recipe: Recipe, grid: Grid) -> tuple[Run, dict[str, str]]:
             return example, units
     assert problem is not None
     raise problem
+
+
+def _check_in_force(names: set[str], axis: Axis, grid: Grid, lesioned: Circuit) -> None:
+    """Otherwise the table would show values that no run had."""
+    names = names.intersection(lesioned.parameters()["name"])
+    if not names:
+        raise AplysiaError(f"Varying {axis.name} would do nothing, since every run is without that part.")
+    for later in grid.axes[grid.axes.index(axis) + 1 :]:
+        if later.target.kind == "parameter":
+            with contextlib.suppress(AplysiaError):  # it matches none of these
+                names = names.difference(matching(later.target.name, names, "parameter"))
+            if not names:
+                raise AplysiaError(
+                    f"Varying {axis.name} would do nothing, since {later.name} comes later and overrides it."
+                )
 
 
 def _values(name: str, target: Target, given: object) -> list[Any] | Draw:

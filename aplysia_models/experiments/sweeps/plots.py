@@ -53,7 +53,7 @@ def plot_sweep(table: pd.DataFrame, *measures: str, varied: Sequence[str] | None
         (_curve if len(axes_names) == 1 else _map)(panel, table, axes_names, column)
     for panel in panels[len(columns) :]:
         panel.remove()
-    failed = int((table["error"].fillna("") != "").sum()) if "error" in table else 0
+    failed = int((table["error"].dropna() != "").sum()) if "error" in table else 0
     title = [table.attrs.get("title"), f"{len(table)} runs" + (f", of which {failed} failed" if failed else "")]
     figure.suptitle(": ".join(filter(None, title)))
     return figure

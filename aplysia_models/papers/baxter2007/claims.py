@@ -1,11 +1,8 @@
 """The paper's results, and how each is read from a figure's tables."""
 
-from collections.abc import Callable
 from math import inf
 
-from aplysia_models.papers.paper import Claim, Tables, cell_of
-
-Measure = Callable[[Tables], float]
+from aplysia_models.papers.paper import Claim, Measure, Tables, cell_of
 
 
 def output(condition: str, column: str) -> Measure:

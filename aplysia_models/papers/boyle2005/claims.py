@@ -1,16 +1,14 @@
 """The thesis's results, and how each is read from a figure's tables, with either set of constants."""
 
-from collections.abc import Callable
 from functools import partial
 from math import inf
 
 import numpy as np
 import pandas as pd
 
-from aplysia_models.papers.paper import Basis, Claim, Tables
+from aplysia_models.papers.paper import Basis, Claim, Measure, Tables
 
 # Given a figure's tables for one set of constants.
-Measure = Callable[[Tables], float]
 
 
 def claim(

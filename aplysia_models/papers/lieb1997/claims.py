@@ -1,15 +1,13 @@
 """The paper's results, and how each is read from a figure's tables."""
 
-from collections.abc import Callable
 from math import inf
 
 import numpy as np
 import pandas as pd
 
 from aplysia_models.papers.lieb1997.drawing import part_of
-from aplysia_models.papers.paper import Claim, Tables, cell_of
+from aplysia_models.papers.paper import Claim, Measure, Tables, cell_of
 
-Measure = Callable[[Tables], float]
 PHASIC, TONIC, DURATION = "phasic_peak_hz", "tonic_peak_hz", "tonic_duration_s"
 
 

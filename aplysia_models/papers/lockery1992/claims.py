@@ -1,15 +1,12 @@
 """The paper's results, and how each is read from a figure's tables."""
 
-from collections.abc import Callable
 from math import inf
 
 import pandas as pd
 
 from aplysia_models.papers.lockery1992.analysis import INPUTS, OUTPUTS
 from aplysia_models.papers.lockery1992.tables import LONG_FIT
-from aplysia_models.papers.paper import Claim, Tables
-
-Measure = Callable[[Tables], float]
+from aplysia_models.papers.paper import Claim, Measure, Tables
 
 
 def coupling_ratio(data: Tables) -> float:
