@@ -1,16 +1,35 @@
 """Runs every notebook from top to bottom. Too slow for `make test`; `make check-notebooks` runs it."""
 
+import contextlib
+import queue
 import re
 import shutil
+import time
 
 import nbclient
 import nbformat
 import pytest
+from jupyter_client.channels import AsyncZMQSocketChannel
 from support import ROOT
 
 from aplysia_models import registry
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+@pytest.fixture(autouse=True)
+def short_waits(monkeypatch):
+    """With widgets, nbclient can miss the arrival of a reply and sit out its whole timeout. So look every second."""
+    wait = AsyncZMQSocketChannel.get_msg
+
+    async def get_msg(channel, timeout=None):
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while deadline - time.monotonic() > 1:
+            with contextlib.suppress(queue.Empty):
+                return await wait(channel, 1)
+        return await wait(channel, max(0, deadline - time.monotonic()))
+
+    monkeypatch.setattr(AsyncZMQSocketChannel, "get_msg", get_msg)
 
 
 def test_each_model_has_a_notebook():
