@@ -3,11 +3,10 @@
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
-from timing import seconds, show
+from timing import once, seconds, show
 
 from aplysia_models import registry
 
@@ -22,7 +21,5 @@ if __name__ == "__main__":
     command("build")
     for models in (*([name] for name in registry.MODELS), []):
         with tempfile.TemporaryDirectory() as folder:
-            start = time.perf_counter()
-            command("reproduce", *models, "--jobs", "2", "--out", folder)
-            taken = time.perf_counter() - start
+            taken = once(partial(command, "reproduce", *models, "--jobs", "2", "--out", folder))
         show(" ".join(["aplysia-models reproduce", *models]), f"{taken:.0f} s", f"under {60 if models else 120} s")

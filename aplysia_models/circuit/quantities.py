@@ -21,9 +21,11 @@ class Unit:
 
 def has_unit(value: object) -> bool:
     """As in quantities (Neo), pint, astropy, Brian2 and time deltas. Taken as a float, it would lose the unit."""
+    if type(value) in (float, int, np.float64):  # nearly every number that is checked
+        return False
     if isinstance(value, np.generic | np.ndarray) and value.dtype.kind in "mM":
         return True
-    return type(value) not in (float, int) and any(hasattr(type(value), name) for name in _MARKS_OF_A_UNIT)
+    return any(hasattr(type(value), name) for name in _MARKS_OF_A_UNIT)
 
 
 def in_ms(times: Any) -> Any:

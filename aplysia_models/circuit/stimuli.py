@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from aplysia_models.circuit.cells import Cell, Neuron
@@ -66,3 +68,11 @@ class Spikes(Stimulus):
     def check_target(self, cell: Cell) -> None:
         if not cell.can_spike:
             raise self.invalid("this cell has no threshold and cannot fire; use Pulse or Clamp")
+
+
+def summed_steps(steps: ArrayLike, begin: float = 0) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The times from `begin` at which a sum of steps (start, duration, amplitude) changes, and its value from each."""
+    start, duration, amplitude = np.array(steps, dtype=float).reshape(-1, 3).T
+    edges = np.concatenate([[begin], start, start + duration])
+    times, slot = np.unique(np.maximum(edges, begin), return_inverse=True)
+    return times, np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])), dtype=float)

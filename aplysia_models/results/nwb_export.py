@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.serial import to_data
-from aplysia_models.circuit.stimuli import Pulse
+from aplysia_models.circuit.stimuli import Pulse, summed_steps
 from aplysia_models.errors import AplysiaError
 from aplysia_models.extras import needed
 from aplysia_models.results.exchange import sampled, stimulus_tables
@@ -152,11 +152,9 @@ def _add_spikes(nwb: Any, run: Run, spikes: pd.DataFrame) -> None:
 
 def _waveform(pulses: pd.DataFrame, begin: float, end: float) -> tuple[Array, Array]:
     """Right whether a reader joins the samples with lines or holds each one."""
-    start, amplitude = pulses["start"].to_numpy(), pulses["amplitude"].to_numpy()
-    edges = np.concatenate([[begin], start, start + pulses["duration"].to_numpy()])
-    steps, slot = np.unique(np.maximum(edges, begin), return_inverse=True)
-    levels = np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))[steps < end]
-    return np.repeat(np.append(steps[steps < end], end), 2)[1:-1], np.repeat(levels, 2)
+    steps, levels = summed_steps(pulses[["start", "duration", "amplitude"]], begin)
+    in_the_run = steps < end
+    return np.repeat(np.append(steps[in_the_run], end), 2)[1:-1], np.repeat(levels[in_the_run], 2)
 
 
 def _timing(milliseconds: Array) -> dict[str, Any]:

@@ -1,11 +1,9 @@
 """Current steps and voltage steps."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-import numpy as np
-
-from aplysia_models.circuit.stimuli import Clamp, Pulse
+from aplysia_models.circuit.stimuli import Clamp, Pulse, summed_steps
 from aplysia_models.engine.dispatch import apply_stimuli
 from aplysia_models.engine.network import Network
 
@@ -60,10 +58,3 @@ def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Cla
 def inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
     """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
     network.play(network.add("IClamp", cell, dur=_FOREVER)._ref_amp, *summed_steps(steps))
-
-
-def summed_steps(steps: Sequence[tuple[float, float, float]]) -> tuple[Iterable[float], Iterable[float]]:
-    """The times at which the sum of the steps changes, and its value from each on."""
-    start, duration, amplitude = np.array(steps, dtype=float).reshape(-1, 3).T
-    times, slot = np.unique(np.concatenate([[0], start, start + duration]), return_inverse=True)
-    return times, np.cumsum(np.bincount(slot, np.concatenate([[0], amplitude, -amplitude])))

@@ -18,9 +18,9 @@ from aplysia_models.circuit.modulation import (
     Regulator,
     Transmitter,
 )
+from aplysia_models.circuit.stimuli import summed_steps
 from aplysia_models.engine.builders.cells import build_gated_channel, build_neuron, set_gates
 from aplysia_models.engine.builders.coupling import build_coupling, note_lag
-from aplysia_models.engine.builders.electrodes import summed_steps
 from aplysia_models.engine.builders.synapses import add_second_order
 from aplysia_models.engine.dispatch import apply_stimuli, build_cell, build_channel, build_rule, build_synapse
 from aplysia_models.engine.network import Network

@@ -8,8 +8,6 @@ import pandas as pd
 
 from aplysia_models.papers.paper import Basis, Claim, Measure, Tables
 
-# Given a figure's tables for one set of constants.
-
 
 def claim(
     id: str,
