@@ -205,7 +205,6 @@ def test_a_neo_spike_train_is_converted_to_ms(form):
     [
         lambda: am.Pulse("MN", 1000, 500, 500 * pq.pA),
         lambda: am.Pulse("MN", np.timedelta64(1, "ns"), 500, 1),
-        lambda: am.Spikes("SN1", [1, 2] * pq.mV),
         lambda: am.simulate(baxter2007.build(), [], 4 * pq.s),
         lambda: am.sweep("baxter2007", {"MN.leak.g": [0.1]}, duration=4 * pq.s),
         lambda: am.sweep("baxter2007", {"MN.leak.g": [1, 2] * pq.nS}),
@@ -219,5 +218,10 @@ def test_a_neo_spike_train_is_converted_to_ms(form):
     ],
 )
 def test_a_unit_is_never_dropped_and_a_trace_needs_its_times(mistake):
-    with pytest.raises(am.AplysiaError, match=r"should be|Unable to convert"):
+    with pytest.raises(am.AplysiaError, match="should be"):
         mistake()
+
+
+def test_spike_times_in_a_unit_that_is_no_time_are_refused():
+    with pytest.raises(am.AplysiaError, match='"mV" and "ms"'):
+        am.Spikes("SN1", [1, 2] * pq.mV)

@@ -55,7 +55,7 @@ def test_all_are_found():
 def test_each_runs(name):
     loaded = model(name)
     first = min((each.start for each in loaded.stimuli), default=0)
-    duration = min(loaded.duration, first + (300 if name.startswith("261489") else 2500))
+    duration = min(loaded.duration, first + (800 if name.startswith("261489") else 2500))
     traces = am.simulate(loaded.circuit, loaded.stimuli, duration, record=loaded.record, seed=1).traces
     voltages = traces.filter(regex=r"\.v$")
     assert traces.index[-1] == duration

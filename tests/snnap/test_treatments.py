@@ -95,7 +95,7 @@ def test_the_initial_state_applies_at_the_files_start(tmp_path, options):
     assert result.plot().axes[0].get_xlim() == (8000.3, 8100)
     saved = am.load_result(result.save(tmp_path / "run"))
     assert saved.run == result.run == pickle.loads(pickle.dumps(result.run))
-    with pytest.warns(am.AplysiaWarning):
+    with pytest.warns(am.AplysiaWarning, match="before the run begins"):
         assert execute(saved.run).traces.equals(result.traces)
 
 
