@@ -46,4 +46,4 @@ if __name__ == "__main__":
     show("baxter2007, 5 s, defaults", f"{seconds(deposit, 101):.3f} s", "0.2 s or less")
     compare("baxter2007, 5 s, the published 5 µs step", lambda: once(lambda: deposit(0.005)), 5, "12 or more")
     compare_with_brian2("the same equations", [], "2 or more")
-    compare_with_brian2("reduced by hand", ["reduced"], "")
+    compare_with_brian2("reduced equations", ["reduced"], "")
