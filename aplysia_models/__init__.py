@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
     from aplysia_models.circuit.learning import Shock
     from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
+    from aplysia_models.data.spike_files import read_spikes
     from aplysia_models.engine.live import instantiate
     from aplysia_models.engine.simulation import simulate
     from aplysia_models.experiments.sweeps.plots import plot_sweep
     from aplysia_models.experiments.sweeps.sweep import sweep
     from aplysia_models.results.result import Result, load_result
-    from aplysia_models.results.spike_files import read_spikes
 
 __all__ = [
     "AplysiaError",
@@ -55,7 +55,7 @@ _HOMES = {
     "simulate": "engine.simulation",
     "sweep": "experiments.sweeps.sweep",
     "plot_sweep": "experiments.sweeps.plots",
-    "read_spikes": "results.spike_files",
+    "read_spikes": "data.spike_files",
 }
 
 

@@ -219,9 +219,9 @@ def _recipe(
     spikes: Path | None,
     reading: dict[str, str | None],
 ) -> "Recipe":
+    from aplysia_models.data.spike_files import read_spikes
     from aplysia_models.experiments.recipe import recipe_for
     from aplysia_models.experiments.sweeps.values import scalar
-    from aplysia_models.results.spike_files import read_spikes
 
     assignments = [_assignment("--set", text) for text in settings or []]
     assignments += [("without", name) for name in without or []]

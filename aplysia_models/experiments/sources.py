@@ -2,10 +2,10 @@
 
 from aplysia_models import registry, snnap
 from aplysia_models.circuit.run import Run
+from aplysia_models.data.paths import as_path
 from aplysia_models.errors import AplysiaError, unknown_name
 from aplysia_models.papers.paper import Paper
 from aplysia_models.results import storage
-from aplysia_models.results.files import as_path
 
 
 def paper_named(name: str) -> Paper:

@@ -10,15 +10,9 @@ from typing import BinaryIO
 
 import pandas as pd
 
-from aplysia_models.errors import AplysiaError, brief
+from aplysia_models.errors import AplysiaError
 
 Writer = Callable[[Path], object]
-
-
-def as_path(given: object, what: str) -> Path:
-    if not isinstance(given, str | os.PathLike) or not os.fspath(given) or "\0" in os.fspath(given):
-        raise AplysiaError(f"The {what} should be a path, not {brief(given)}.")
-    return Path(os.path.expanduser(given))  # noqa: PTH111  (Path.expanduser raises for an unknown ~name)
 
 
 def digest(path: Path) -> str:

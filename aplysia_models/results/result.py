@@ -14,8 +14,8 @@ from aplysia_models.circuit.names import matching
 from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.summary import shortened, titled_html
+from aplysia_models.data.paths import as_path
 from aplysia_models.results import neo_export, nwb_export, storage
-from aplysia_models.results.files import as_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

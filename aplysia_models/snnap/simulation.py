@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.quantities import MAX_TIME
 from aplysia_models.circuit.stimuli import Clamp, Stimulus
+from aplysia_models.data.paths import as_path
 from aplysia_models.errors import AplysiaWarning
-from aplysia_models.results.files import as_path
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.network import read_network
 from aplysia_models.snnap.outputs import read_outputs

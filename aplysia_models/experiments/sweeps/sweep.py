@@ -18,6 +18,7 @@ from aplysia_models.circuit.quantities import Count
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.serial import to_data
 from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.data.paths import as_path
 from aplysia_models.errors import AplysiaError, AplysiaWarning, brief
 from aplysia_models.experiments.progress import counting
 from aplysia_models.experiments.recipe import Recipe, Source, checked_mapping, recipe_for
@@ -68,7 +69,7 @@ def sweep(
     recipe = recipe_for(source, stimuli, duration).with_recording(record, sample, dt)
     recipe = recipe.with_fixed(checked_mapping("fixed", {} if fixed is None else fixed, '{"MN.leak.g": 0.04}').items())
     planned = plan(recipe, checked_mapping("vary", vary, '{"SN*->MN.g": [0.1, 0.2]}'), samples, seed, measure)
-    table = planned.carry_out(None if out is None else files.as_path(out, "folder"), jobs, executor, progress)
+    table = planned.carry_out(None if out is None else as_path(out, "folder"), jobs, executor, progress)
     for note in notes_on(table):
         warnings.warn(note, AplysiaWarning, stacklevel=2)
     return table

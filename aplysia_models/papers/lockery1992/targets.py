@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from aplysia_models.circuit.part import repeated
+from aplysia_models.data.table_files import folded, read_table
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 from aplysia_models.papers.lockery1992 import parameters as p
 from aplysia_models.papers.lockery1992.kernels import Array
-from aplysia_models.results.table_files import folded, read_table
 
 TargetSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | None
 

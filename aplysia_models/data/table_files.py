@@ -20,10 +20,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from aplysia_models.data import numerals
+from aplysia_models.data.paths import as_path
+from aplysia_models.data.table_formats import Reading, Row, Stored, readings
 from aplysia_models.errors import AplysiaError, AplysiaWarning, brief, unknown_name
-from aplysia_models.results import numerals
-from aplysia_models.results.files import as_path
-from aplysia_models.results.table_formats import Reading, Row, Stored, readings
 
 MAX_ROWS_ABOVE_HEADER = 200
 

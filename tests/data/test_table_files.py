@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aplysia_models import AplysiaError, AplysiaWarning
-from aplysia_models.results import numerals, table_formats
-from aplysia_models.results.table_files import read_table
+from aplysia_models.data import numerals, table_formats
+from aplysia_models.data.table_files import read_table
 
 PLAIN = "name,a,b\nx,1.5,-2\ny,1200.25,4\n"
 VALUES = [[1.5, -2], [1200.25, 4]]

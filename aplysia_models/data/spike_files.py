@@ -11,9 +11,9 @@ import numpy as np
 
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.data.numerals import is_number
+from aplysia_models.data.table_files import MISSING, Table, folded, read_table
 from aplysia_models.errors import AplysiaError, brief, unknown_name
-from aplysia_models.results.numerals import is_number
-from aplysia_models.results.table_files import MISSING, Table, folded, read_table
 
 _MS_IN = {"us": Decimal("0.001"), "ms": Decimal(1), "s": Decimal(1000), "min": Decimal(60000)}
 # As `folded` gives them: it turns the micro sign into the Greek letter.

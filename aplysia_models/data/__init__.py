@@ -1,0 +1,1 @@
+"""Users' files in: tables, spike times and recordings."""
