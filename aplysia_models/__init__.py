@@ -15,8 +15,8 @@ from aplysia_models.version import __version__
 
 if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
-    from aplysia_models.circuit.learning import Shock
-    from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
+    from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
+    from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
     from aplysia_models.data.spike_files import read_spikes
     from aplysia_models.engine.live import instantiate
     from aplysia_models.engine.simulation import simulate
@@ -45,10 +45,10 @@ __all__ = [
 # Imported on first use, so that the command line starts without pandas or matplotlib.
 _HOMES = {
     "Circuit": "circuit.circuit",
-    "Clamp": "circuit.stimuli",
-    "Pulse": "circuit.stimuli",
-    "Shock": "circuit.learning",
-    "Spikes": "circuit.stimuli",
+    "Clamp": "circuit.stimuli.electrodes",
+    "Pulse": "circuit.stimuli.electrodes",
+    "Shock": "circuit.stimuli.spikes",
+    "Spikes": "circuit.stimuli.spikes",
     "Result": "results.result",
     "load_result": "results.result",
     "instantiate": "engine.live",

@@ -16,7 +16,7 @@ from timing import peak_megabytes, show
 
 import aplysia_models as am
 from aplysia_models import snnap
-from aplysia_models.circuit.modulation import ModulatedChannel
+from aplysia_models.circuit.cells.modulated import ModulatedChannel
 
 SHORTENED = 20_000.0  # ms
 WHITE = "34606/white_control.smu"

@@ -5,7 +5,7 @@ from timing import seconds, show
 import aplysia_models as am
 from aplysia_models import ye2013
 from aplysia_models.circuit import SpikeSource
-from aplysia_models.circuit.muscles import MotorUnitPool
+from aplysia_models.circuit.cells.muscles import MotorUnitPool
 
 
 def standard() -> am.Result:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
-from aplysia_models.circuit import tree
-from aplysia_models.circuit.cells import Cell, Muscle, Neuron
-from aplysia_models.circuit.names import matching
-from aplysia_models.circuit.part import checked, repeated
-from aplysia_models.circuit.quantities import Number, Time
+from aplysia_models.circuit.base import tree
+from aplysia_models.circuit.base.names import matching
+from aplysia_models.circuit.base.part import checked, repeated
+from aplysia_models.circuit.base.quantities import Number, Time
+from aplysia_models.circuit.cells.neurons import Cell, Muscle, Neuron
 from aplysia_models.circuit.summary import circuit_html, shortened
-from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from aplysia_models import style
-from aplysia_models.circuit.cells import Muscle
-from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
+from aplysia_models.circuit.cells.neurons import Muscle
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
 from aplysia_models.errors import AplysiaError
 
 MAX_DRAWN = 5000  # cells and connections together

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, InstanceOf
 
+from aplysia_models.circuit.base.names import matching
+from aplysia_models.circuit.base.part import Part
+from aplysia_models.circuit.base.quantities import Count, Duration
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.names import matching
-from aplysia_models.circuit.part import Part
-from aplysia_models.circuit.quantities import Count, Duration
-from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError
 
 MAX_TRACE_BYTES = 2**30

@@ -3,8 +3,8 @@
 import dataclasses
 from typing import Any
 
+from aplysia_models.circuit.base.part import Part
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import Part
 from aplysia_models.discovery import import_modules_of
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 

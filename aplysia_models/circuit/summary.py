@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 
 import pandas as pd
 
-from aplysia_models.circuit.cells import Cell, Muscle, Neuron
-from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
+from aplysia_models.circuit.cells.neurons import Cell, Muscle, Neuron
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
 
 _MOST_NAMES = 8
 _MOST_ROWS = 20

@@ -1,15 +1,5 @@
-"""Thresholds that decide for themselves when their cell releases. Each still reports every upward crossing."""
+"""A released import path. These parts are all in `aplysia_models.circuit` too."""
 
-from aplysia_models.circuit.cells import Threshold
+from aplysia_models.circuit.cells.windows import LevelThreshold, WindowThreshold
 
-
-class WindowThreshold(Threshold):
-    """The cell releases in windows of its spike_duration, which never overlap.
-
-    A window opens whenever the voltage is above the threshold, none is open, and the voltage has fallen to the
-    threshold since the last one opened.
-    """
-
-
-class LevelThreshold(Threshold):
-    """The cell releases for as long as its voltage is above the threshold, whatever its spike_duration."""
+__all__ = ["LevelThreshold", "WindowThreshold"]

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.data.numerals import is_number
 from aplysia_models.data.table_files import MISSING, Table, folded, read_table
 from aplysia_models.errors import AplysiaError, brief, unknown_name

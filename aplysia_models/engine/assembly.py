@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.discovery import import_modules_of
 from aplysia_models.engine import dispatch
 from aplysia_models.engine.network import Network

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any
 
-from aplysia_models.circuit.cells import Cell, Channel, Muscle, Threshold
-from aplysia_models.circuit.part import Part
-from aplysia_models.circuit.plasticity import Rule
-from aplysia_models.circuit.stimuli import Stimulus
-from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.circuit.base.part import Part
+from aplysia_models.circuit.cells.channels import Channel
+from aplysia_models.circuit.cells.neurons import Cell, Muscle, Threshold
+from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
+from aplysia_models.circuit.synapses.synapse import Synapse
 from aplysia_models.engine.network import Network
 from aplysia_models.errors import AplysiaError
 

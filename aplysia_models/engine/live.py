@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from aplysia_models.circuit.base.quantities import MAX_TIME
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.quantities import MAX_TIME
 from aplysia_models.circuit.run import Run
-from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine import state
 from aplysia_models.engine.assembly import assembled
 from aplysia_models.engine.loader import simulator

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from aplysia_models.circuit.plasticity import Rule
-from aplysia_models.circuit.synapses import SpikeSynapse
+from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse
 from aplysia_models.engine.dispatch import build_rule
 from aplysia_models.engine.network import Connector, Network
 from aplysia_models.errors import AplysiaError

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from aplysia_models.circuit.cells import Neuron
+from aplysia_models.circuit.base.quantities import MAX_VOLTAGE
+from aplysia_models.circuit.cells.neurons import Neuron
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.quantities import MAX_VOLTAGE
 from aplysia_models.circuit.run import Run
-from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.circuit.stimuli.spikes import Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine import solver, state
 from aplysia_models.engine.assembly import assembled
 from aplysia_models.engine.loader import simulator

@@ -10,11 +10,12 @@ from types import ModuleType
 from typing import Any, Literal, NamedTuple
 
 from aplysia_models import registry, snnap
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Number
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Number
 from aplysia_models.circuit.run import Patterns, Run, Stimuli
-from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.circuit.stimuli.spikes import Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError, AplysiaWarning, brief, unknown_name
 from aplysia_models.experiments.sources import paper_named, run_from
 from aplysia_models.results.result import Result

@@ -12,8 +12,8 @@ from typing import Annotated, Any, TypeVar
 import loky
 from pydantic import Field
 
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Count
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count
 from aplysia_models.engine.loader import prepare
 
 MAX_JOBS = 1024

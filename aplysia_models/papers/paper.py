@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.results.result import Result
 
 if TYPE_CHECKING:

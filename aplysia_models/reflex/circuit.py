@@ -4,8 +4,8 @@ import dataclasses
 from typing import Literal
 
 from aplysia_models.circuit import Circuit, SpikeSource
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.synapses import SpikeSynapse, Synapse
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
 from aplysia_models.papers.boyle2005.circuit import learning_rule
 from aplysia_models.papers.boyle2005.parameters import Constants
 from aplysia_models.papers.lieb1997.circuit import circuit_for

@@ -1,6 +1,6 @@
 """The few values that are the reflex's own. None is fitted to animals; docs/models/reflex.md gives the reasons."""
 
-from aplysia_models.circuit.muscles import MotorUnitPool
+from aplysia_models.circuit.cells.muscles import MotorUnitPool
 
 SENSORY_CELLS = tuple(f"LE{number}" for number in range(1, 25))
 CELLS_PER_TOUCH = 8  # Lieb & Frost's estimate, of 24

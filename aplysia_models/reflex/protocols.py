@@ -9,9 +9,10 @@ import pandas as pd
 from pydantic import InstanceOf
 
 from aplysia_models.circuit import Circuit, MotorUnitPool, Neuron, SpikeSource, TwoStateSynapse
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Fraction
-from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Fraction
+from aplysia_models.circuit.stimuli.spikes import Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError, AplysiaWarning
 from aplysia_models.papers.boyle2005.outcomes import check_simulated, psp_table, tabulate

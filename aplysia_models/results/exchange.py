@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Duration
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Duration
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.serial import to_data
-from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.circuit.stimuli.spikes import Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 
 
 def sampled(run: Run, traces: pd.DataFrame, sample: float | None) -> tuple[pd.DataFrame, float | None]:

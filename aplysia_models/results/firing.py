@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Number, Positive
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Number, Positive
 from aplysia_models.errors import AplysiaError
 from aplysia_models.results.measures import instantaneous_rate
 

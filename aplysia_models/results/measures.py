@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Number, has_unit, in_ms
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Number, has_unit, in_ms
 from aplysia_models.errors import AplysiaError, brief
 
 __all__ = ["PSP", "instantaneous_rate", "measure_psp", "response_duration"]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.serial import to_data
-from aplysia_models.circuit.stimuli import Pulse, summed_steps
+from aplysia_models.circuit.stimuli.electrodes import Pulse, summed_steps
 from aplysia_models.errors import AplysiaError
 from aplysia_models.extras import needed
 from aplysia_models.results.exchange import sampled, stimulus_tables

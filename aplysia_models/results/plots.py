@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from aplysia_models import style
-from aplysia_models.circuit.cells import Neuron
+from aplysia_models.circuit.cells.neurons import Neuron
 from aplysia_models.circuit.run import Run
 
 MAX_PANELS = 10

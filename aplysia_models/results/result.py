@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aplysia_models.circuit.base.names import matching
+from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.names import matching
-from aplysia_models.circuit.part import checked
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.summary import shortened, titled_html
 from aplysia_models.data.paths import as_path

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from aplysia_models.circuit.cells import Channel, Neuron, Threshold
-from aplysia_models.circuit.modulation import ModulatedChannel, ModulatedNeuron, Pool, Regulator, Transmitter
-from aplysia_models.circuit.part import Part, checked
-from aplysia_models.circuit.quantities import Capacitance, Time, Voltage
-from aplysia_models.circuit.windows import LevelThreshold, WindowThreshold
+from aplysia_models.circuit.base.part import Part, checked
+from aplysia_models.circuit.base.quantities import Capacitance, Time, Voltage
+from aplysia_models.circuit.cells.channels import Channel
+from aplysia_models.circuit.cells.modulated import ModulatedChannel, ModulatedNeuron, Pool, Regulator, Transmitter
+from aplysia_models.circuit.cells.neurons import Neuron, Threshold
+from aplysia_models.circuit.cells.windows import LevelThreshold, WindowThreshold
 from aplysia_models.snnap import pools
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.gates import read_gate

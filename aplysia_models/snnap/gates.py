@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from aplysia_models.circuit.cells import Bell, Gate, GateRate, InstantGate, RateGate, Sigmoid
+from aplysia_models.circuit.cells.channels import Bell, Gate, GateRate, InstantGate, RateGate, Sigmoid
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.text import File, Values, tidy
 

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from aplysia_models.circuit.circuit import MAX_CELLS, MAX_SYNAPSES, Circuit
-from aplysia_models.circuit.modulation import ModulatedSynapse
-from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.circuit.synapses.modulated import ModulatedSynapse
+from aplysia_models.circuit.synapses.synapse import Synapse
 from aplysia_models.snnap.cells import CellFile, read_cell
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.names import Names, legal, unused

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from aplysia_models.circuit.modulation import ConductanceNoise
+from aplysia_models.circuit.cells.modulated import ConductanceNoise
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.text import Values, tidy
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from aplysia_models.circuit.modulation import IonPool, Messenger, Regulator, Transmitter
-from aplysia_models.circuit.plasticity import Depression, Potentiation
+from aplysia_models.circuit.cells.modulated import IonPool, Messenger, Regulator, Transmitter
+from aplysia_models.circuit.rules.short_term import Depression, Potentiation
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.names import unused
 from aplysia_models.snnap.text import Values, tidy

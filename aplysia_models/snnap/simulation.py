@@ -4,9 +4,10 @@ import os
 import warnings
 from dataclasses import dataclass
 
+from aplysia_models.circuit.base.quantities import MAX_TIME
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.quantities import MAX_TIME
-from aplysia_models.circuit.stimuli import Clamp, Stimulus
+from aplysia_models.circuit.stimuli.electrodes import Clamp
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.data.paths import as_path
 from aplysia_models.errors import AplysiaWarning
 from aplysia_models.snnap.folder import Folder

@@ -2,12 +2,17 @@
 
 from typing import Any
 
-from aplysia_models.circuit.coupling import ElectricalSynapse
-from aplysia_models.circuit.modulation import ModulatedSynapse, NoisyElectricalSynapse, Transmitter
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.plasticity import Depression, Potentiation
-from aplysia_models.circuit.quantities import Duration
-from aplysia_models.circuit.synapses import DecreasedConductanceSynapse, IncreasedConductanceSynapse, SecondOrderSynapse
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Duration
+from aplysia_models.circuit.cells.modulated import Transmitter
+from aplysia_models.circuit.rules.short_term import Depression, Potentiation
+from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
+from aplysia_models.circuit.synapses.modulated import ModulatedSynapse, NoisyElectricalSynapse
+from aplysia_models.circuit.synapses.second_order import (
+    DecreasedConductanceSynapse,
+    IncreasedConductanceSynapse,
+    SecondOrderSynapse,
+)
 from aplysia_models.snnap.folder import Folder
 from aplysia_models.snnap.gates import read_gate
 from aplysia_models.snnap.noise import optional_noise

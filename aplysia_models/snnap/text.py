@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from aplysia_models.circuit.quantities import MAX_NUMBER
+from aplysia_models.circuit.base.quantities import MAX_NUMBER
 from aplysia_models.errors import AplysiaError, brief
 
 # Far beyond these, NEURON's solver can overflow and never return.

@@ -1,9 +1,10 @@
 """Stimuli: .trt and .fnc files."""
 
-from aplysia_models.circuit.modulation import Modulator
-from aplysia_models.circuit.quantities import MAX_TIME
-from aplysia_models.circuit.stimuli import Clamp, Pulse, Stimulus
-from aplysia_models.circuit.waves import (
+from aplysia_models.circuit.base.quantities import MAX_TIME
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
+from aplysia_models.circuit.stimuli.modulator import Modulator
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
+from aplysia_models.circuit.stimuli.waves import (
     MAX_WAVES,
     ExponentialWave,
     RampWave,

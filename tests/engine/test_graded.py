@@ -7,7 +7,7 @@ from pytest import approx
 
 import aplysia_models as am
 from aplysia_models.circuit import SpikeSource
-from aplysia_models.circuit.graded import GradedSynapse, LinearRelease, SigmoidRelease
+from aplysia_models.circuit.synapses.graded import GradedSynapse, LinearRelease, SigmoidRelease
 
 SIGMOID, LINE = SigmoidRelease(half=10, exponent=2, threshold=-60), LinearRelease(slope=0.04, threshold=-60)
 CELLS = [support.passive(name) for name in "ABC"]  # 10 MΩ, 10 ms, at -60 mV

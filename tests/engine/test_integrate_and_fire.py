@@ -11,7 +11,8 @@ from support import passive
 import aplysia_models as am
 from aplysia_models import boyle2005
 from aplysia_models.circuit import Depression, Gate, Sigmoid, SpikePulse, SpikeSource, Threshold
-from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
+from aplysia_models.circuit.cells.integrate_and_fire import DecayingThreshold, Undershoot
+from aplysia_models.circuit.synapses.two_state import TwoStateSynapse
 
 SOLVERS = pytest.mark.parametrize("dt", [None, 0.01])
 UNDERSHOOT = Undershoot("K", 0.05, -80, tau_open=10, tau_close=25)

@@ -14,8 +14,8 @@ from scipy.integrate import solve_ivp, trapezoid
 import aplysia_models as am
 from aplysia_models import boyle2005
 from aplysia_models.circuit import Circuit, Depression, IncreasedConductanceSynapse, SpikeSource
-from aplysia_models.circuit.current_synapse import CurrentSynapse
-from aplysia_models.circuit.learning import Shock
+from aplysia_models.circuit.stimuli.spikes import Shock
+from aplysia_models.circuit.synapses.current import CurrentSynapse
 
 STATES = ["hab", "sens", "cc", "calcium", "serotonin", "paired_serotonin", "dishab"]
 # In seconds and nM: T_Sens, R_Sens, calcium pulse, T_Ca, inflow, T_5HT, T_Intermediate, Λ.

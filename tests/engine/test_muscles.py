@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 import aplysia_models as am
 from aplysia_models import baxter2007
 from aplysia_models.circuit import SpikeSource
-from aplysia_models.circuit.muscles import MAX_UNITS, MotorUnit, MotorUnitPool
+from aplysia_models.circuit.cells.muscles import MAX_UNITS, MotorUnit, MotorUnitPool
 
 TRAIN = [10, 60, 75, 300, 302, 900]
 UNIT = MotorUnit("tail", "MN", peak=0.72, t_peak=100)

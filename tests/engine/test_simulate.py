@@ -9,7 +9,7 @@ import aplysia_models as am
 from aplysia_models import baxter2007
 from aplysia_models.circuit import IncreasedConductanceSynapse, SpikeSource
 from aplysia_models.circuit import run as run_module
-from aplysia_models.circuit.cells import Cell
+from aplysia_models.circuit.cells.neurons import Cell
 from aplysia_models.engine import simulation
 
 CIRCUIT = baxter2007.build()

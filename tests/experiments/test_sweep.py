@@ -19,7 +19,7 @@ from support import passive
 import aplysia_models as am
 from aplysia_models import baxter2007
 from aplysia_models.circuit import SpikeSource
-from aplysia_models.circuit.muscles import MotorUnit
+from aplysia_models.circuit.cells.muscles import MotorUnit
 from aplysia_models.experiments.recipe import recipe_for
 from aplysia_models.experiments.sweeps import folder, scheduling
 from aplysia_models.experiments.sweeps.fingerprint import fingerprint

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aplysia_models.circuit.base.part import Part
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import Part
 from aplysia_models.circuit.serial import to_data
 from aplysia_models.results import files
 

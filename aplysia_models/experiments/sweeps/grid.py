@@ -9,10 +9,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from aplysia_models.circuit.base.names import matching
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count, Number
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.names import matching
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Count, Number
 from aplysia_models.circuit.run import Run
 from aplysia_models.errors import AplysiaError, brief
 from aplysia_models.experiments.recipe import INTACT, Changes, Recipe, Target, lesion_names

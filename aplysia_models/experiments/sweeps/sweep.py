@@ -12,12 +12,12 @@ from typing import Any
 
 import pandas as pd
 
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Count
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.serial import to_data
-from aplysia_models.circuit.stimuli import Stimulus
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.data.paths import as_path
 from aplysia_models.errors import AplysiaError, AplysiaWarning, brief
 from aplysia_models.experiments.progress import counting

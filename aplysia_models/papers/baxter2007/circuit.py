@@ -7,10 +7,10 @@ from aplysia_models.circuit import (
     IncreasedConductanceSynapse,
     Neuron,
 )
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.plasticity import Rule
-from aplysia_models.circuit.quantities import Flag
-from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Flag
+from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.synapses.synapse import Synapse
 from aplysia_models.papers.baxter2007 import parameters as p
 
 

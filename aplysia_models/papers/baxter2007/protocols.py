@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Pulse, Spikes
+from aplysia_models.circuit.stimuli.electrodes import Pulse
+from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.baxter2007.parameters import SENSORY_CELLS, SETTLING, STAGGER

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Clamp, Pulse, Spikes
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
+from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.baxter2007 import parameters as p
 from aplysia_models.papers.baxter2007.circuit import build

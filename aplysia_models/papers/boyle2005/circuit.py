@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from aplysia_models.circuit import Channel, Circuit, Neuron, SpikeSource
-from aplysia_models.circuit.current_synapse import CurrentSynapse
-from aplysia_models.circuit.learning import Learning, Sensitization
-from aplysia_models.circuit.part import checked
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.rules.learning import Learning, Sensitization
+from aplysia_models.circuit.synapses.current import CurrentSynapse
 from aplysia_models.papers.boyle2005 import parameters as p
 
 

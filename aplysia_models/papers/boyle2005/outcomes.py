@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from pydantic import InstanceOf
 
-from aplysia_models.circuit.learning import Shock
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError, AplysiaWarning
 from aplysia_models.papers.boyle2005.trials import Protocol
 from aplysia_models.results.measures import measure_psp

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 from pydantic import InstanceOf
 
+from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.learning import Shock
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.stimuli import Spikes, Stimulus
+from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.boyle2005.circuit import build
 from aplysia_models.papers.boyle2005.outcomes import check_simulated, psp_table

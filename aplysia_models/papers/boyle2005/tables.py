@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.current_synapse import CurrentSynapse
-from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.circuit.stimuli.spikes import Spikes
+from aplysia_models.circuit.synapses.current import CurrentSynapse
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.boyle2005 import parameters as p
 from aplysia_models.papers.boyle2005.circuit import build

@@ -7,9 +7,19 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from aplysia_models.circuit.part import Part, checked
-from aplysia_models.circuit.quantities import MAX_TIME, Count, Duration, Fraction, Name, NonNegative, Number, Time, Unit
-from aplysia_models.circuit.stimuli import MAX_SPIKES
+from aplysia_models.circuit.base.part import Part, checked
+from aplysia_models.circuit.base.quantities import (
+    MAX_TIME,
+    Count,
+    Duration,
+    Fraction,
+    Name,
+    NonNegative,
+    Number,
+    Time,
+    Unit,
+)
+from aplysia_models.circuit.stimuli.spikes import MAX_SPIKES
 from aplysia_models.papers.boyle2005 import parameters as p
 
 MAX_TRIALS = 10_000

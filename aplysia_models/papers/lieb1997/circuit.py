@@ -7,10 +7,11 @@ from typing import Annotated
 from pydantic import Field
 
 from aplysia_models.circuit import Channel, Circuit, ElectricalSynapse, Gate, Neuron, Sigmoid, SpikeSource
-from aplysia_models.circuit.integrate_and_fire import DecayingThreshold, TwoStateSynapse, Undershoot
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Flag, NonNegative
-from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Flag, NonNegative
+from aplysia_models.circuit.cells.integrate_and_fire import DecayingThreshold, Undershoot
+from aplysia_models.circuit.synapses.synapse import Synapse
+from aplysia_models.circuit.synapses.two_state import TwoStateSynapse
 from aplysia_models.papers.lieb1997 import parameters as p
 
 _Scale = Annotated[NonNegative, Field(le=1000)]

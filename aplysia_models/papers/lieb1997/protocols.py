@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Number, Time
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Number, Time
-from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.lieb1997 import parameters as p

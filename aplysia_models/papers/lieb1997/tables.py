@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.optimize import bisect
 
 from aplysia_models.circuit import Circuit, Neuron, SpikeSource
-from aplysia_models.circuit.stimuli import Pulse, Spikes
+from aplysia_models.circuit.stimuli.electrodes import Pulse
+from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.lieb1997 import parameters as p
 from aplysia_models.papers.lieb1997.circuit import build, connection, neuron, single_cells, with_modified_l30

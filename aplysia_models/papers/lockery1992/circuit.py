@@ -3,9 +3,9 @@
 import functools
 import warnings
 
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Count
 from aplysia_models.errors import AplysiaWarning
 from aplysia_models.papers.lockery1992 import parameters as p
 from aplysia_models.papers.lockery1992.fitting import Interneurons, optimize

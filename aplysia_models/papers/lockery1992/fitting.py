@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count, Flag, NonNegative
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.graded import GradedSynapse
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Count, Flag, NonNegative
+from aplysia_models.circuit.synapses.graded import GradedSynapse
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.lockery1992 import descent
 from aplysia_models.papers.lockery1992 import parameters as p

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aplysia_models.circuit.coupling import ElectricalSynapse
-from aplysia_models.circuit.graded import GradedSynapse
-from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
+from aplysia_models.circuit.synapses.graded import GradedSynapse
+from aplysia_models.circuit.synapses.synapse import Synapse
 from aplysia_models.papers.lockery1992 import parameters as p
 from aplysia_models.papers.lockery1992.kernels import TIMES, Array, filter_matrix, input_psps, release, template
 from aplysia_models.papers.lockery1992.weights import Weights

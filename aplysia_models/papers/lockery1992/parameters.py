@@ -1,6 +1,6 @@
 """The numbers in the paper's Materials and Methods. Voltages are measured from rest."""
 
-from aplysia_models.circuit.graded import LinearRelease, SigmoidRelease
+from aplysia_models.circuit.synapses.graded import LinearRelease, SigmoidRelease
 
 SENSORY_CELLS = ("PD_L", "PV_L", "PV_R", "PD_R")
 MOTOR_CELLS = ("DE_L", "DE_R", "VE_L", "VE_R", "DI_L", "DI_R", "VI_L", "VI_R")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Clamp, Pulse
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError, unknown_name
 from aplysia_models.papers.lockery1992 import parameters as p

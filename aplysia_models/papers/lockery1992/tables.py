@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.stimuli import Clamp, Pulse
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.lockery1992 import parameters as p
 from aplysia_models.papers.lockery1992.analysis import (

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from aplysia_models.circuit.part import repeated
+from aplysia_models.circuit.base.part import repeated
 from aplysia_models.data.table_files import folded, read_table
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 from aplysia_models.papers.lockery1992 import parameters as p

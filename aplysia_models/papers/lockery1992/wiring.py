@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from aplysia_models.circuit import Channel, Circuit, ElectricalSynapse, Neuron
-from aplysia_models.circuit.graded import GradedSynapse
+from aplysia_models.circuit.synapses.graded import GradedSynapse
 from aplysia_models.papers.lockery1992 import parameters as p
 from aplysia_models.papers.lockery1992.weights import Weights
 

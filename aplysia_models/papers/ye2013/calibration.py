@@ -11,7 +11,7 @@ from dataclasses import replace
 import pandas as pd
 
 from aplysia_models.circuit import Circuit, MotorUnit, SpikeSource
-from aplysia_models.circuit.stimuli import Spikes
+from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.ye2013 import protocols

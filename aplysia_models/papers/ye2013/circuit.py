@@ -13,9 +13,9 @@ from aplysia_models.circuit import (
     Neuron,
     SpikePulse,
 )
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import NonNegative
-from aplysia_models.circuit.synapses import Synapse
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import NonNegative
+from aplysia_models.circuit.synapses.synapse import Synapse
 from aplysia_models.papers.ye2013 import parameters as p
 
 Variant = Literal["calibrated", "printed"]

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field
 
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count, Current
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.part import checked
-from aplysia_models.circuit.quantities import Count, Current
-from aplysia_models.circuit.stimuli import Pulse
+from aplysia_models.circuit.stimuli.electrodes import Pulse
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.ye2013 import parameters as p

@@ -1,0 +1,1 @@
+"""What all parts are made of: checked fields with units, and the names that reach them."""

@@ -1,0 +1,15 @@
+"""Thresholds that decide for themselves when their cell releases. Each still reports every upward crossing."""
+
+from aplysia_models.circuit.cells.neurons import Threshold
+
+
+class WindowThreshold(Threshold):
+    """The cell releases in windows of its spike_duration, which never overlap.
+
+    A window opens whenever the voltage is above the threshold, none is open, and the voltage has fallen to the
+    threshold since the last one opened.
+    """
+
+
+class LevelThreshold(Threshold):
+    """The cell releases for as long as its voltage is above the threshold, whatever its spike_duration."""

@@ -1,0 +1,1 @@
+"""What the experimenter does to a circuit."""

@@ -1,0 +1,25 @@
+"""The base of all stimuli."""
+
+from aplysia_models.circuit.base.part import Part
+from aplysia_models.circuit.base.quantities import Name
+from aplysia_models.circuit.cells.neurons import Cell, Neuron
+
+
+class Stimulus(Part):
+    """Base of stimuli."""
+
+    cell: Name
+
+    def check_target(self, cell: Cell) -> None:
+        """Raises if the stimulus cannot act on this cell."""
+        if not isinstance(cell, Neuron):
+            raise self.invalid("this cell has no membrane; fire it with Spikes")
+
+    def span(self) -> tuple[float, float] | None:
+        """When it begins and ends, from its `time`, or its `start` and `duration`. None if it has no times."""
+        begins = getattr(self, "time", getattr(self, "start", None))
+        return None if begins is None else (begins, begins + getattr(self, "duration", 0))
+
+    def variables(self) -> dict[str, str]:
+        """What the stimulus adds to its cell's recordable variables."""
+        return {}

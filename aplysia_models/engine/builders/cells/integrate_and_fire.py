@@ -1,0 +1,31 @@
+"""The decaying threshold and undershoots."""
+
+from aplysia_models.circuit.cells.integrate_and_fire import DecayingThreshold, Undershoot
+from aplysia_models.engine.builders.synapses.two_state import add_conductance
+from aplysia_models.engine.dispatch import build_channel, build_threshold
+from aplysia_models.engine.network import Network
+from aplysia_models.errors import AplysiaError
+
+
+@build_threshold.register
+def build_decaying_threshold(threshold: DecayingThreshold, cell: str, network: Network) -> None:
+    name = f"{cell}.threshold"
+    process = network.add(
+        "AplysiaThreshold",
+        cell,
+        name,
+        steady=threshold.voltage,
+        reset=threshold.reset,
+        tau=threshold.tau,
+        refractory=network.circuit.cells[cell].spike_duration,
+    )
+    network.variables[name] = process._ref_level
+    network.fires_from(cell, process)
+
+
+@build_channel.register
+def build_undershoot(channel: Undershoot, cell: str, network: Network) -> None:
+    name = f"{cell}.{channel.name}"
+    if cell not in network.outputs:
+        raise AplysiaError(f"{name} needs the spikes of {cell}, which has no threshold.")
+    network.outputs[cell].onset(add_conductance(channel, cell, name, network.one, network.one, network))

@@ -1,0 +1,27 @@
+"""Neurons and the fixed threshold."""
+
+from aplysia_models.circuit.cells.neurons import Neuron, Threshold
+from aplysia_models.engine.dispatch import build_cell, build_channel, build_threshold
+from aplysia_models.engine.network import Network
+
+# A channel with a linear gate may be this many times the cell's leak before the solver's tolerance is tightened.
+_LEAKS_AT_FULL_TOLERANCE, _TIGHTEST = 30, 0.1
+
+
+@build_cell.register
+def build_neuron(cell: Neuron, network: Network) -> None:
+    section = network.add_section(cell.name, cell.capacitance, cell.v_init)
+    network.expose(cell.name, section(0.5), ["v"])
+    if cell.threshold is not None:
+        build_threshold(cell.threshold, cell.name, network)
+    for channel in cell.channels:
+        build_channel(channel, cell.name, network)
+    # The solver's error in a nearly shut gate vanishes when raised to a power. Otherwise it acts as a stray leak.
+    if linear := sum(channel.g for channel in cell.channels if channel.m is not None and channel.m.power < 2):
+        leak = sum(channel.g for channel in cell.channels if not channel.gates())
+        network.tighten(max(_TIGHTEST, _LEAKS_AT_FULL_TOLERANCE * leak / linear))
+
+
+@build_threshold.register
+def build_fixed_threshold(threshold: Threshold, cell: str, network: Network) -> None:
+    network.fires_from(cell, network.sections[cell], threshold=threshold.voltage)

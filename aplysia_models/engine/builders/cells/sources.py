@@ -1,0 +1,20 @@
+"""Spike sources."""
+
+from typing import Any
+
+from aplysia_models.circuit.cells.neurons import SpikeSource
+from aplysia_models.circuit.stimuli.spikes import Shock
+from aplysia_models.engine.dispatch import build_cell
+from aplysia_models.engine.network import Network
+
+
+@build_cell.register
+def build_spike_source(cell: SpikeSource, network: Network) -> None:
+    source = network.point_processes[cell.name] = network.keep(network.h.AplysiaSource())
+    network.fires_from(cell.name, source)
+    network.shared[Shock, cell.name] = source._ref_strength
+
+
+def strength_of(cell: str, network: Network) -> Any:
+    """A reference to the strength of the cell's latest spike. A neuron's is always 1."""
+    return network.shared.get((Shock, cell), network.one)

@@ -1,0 +1,1 @@
+"""Builders for the parts in circuit/stimuli."""

@@ -1,0 +1,60 @@
+"""Current steps and voltage steps."""
+
+import heapq
+from collections.abc import Sequence
+
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse, summed_steps
+from aplysia_models.engine.dispatch import apply_stimuli
+from aplysia_models.engine.network import Network
+
+_FOREVER = 1e300  # ms
+_MOMENT = 1e-6  # ms
+# Series resistance in MΩ. The clamp is off by 0.01 mV for each 1000 nA that it passes.
+_CLAMP_ON, _CLAMP_OFF = 1e-5, 1e30
+
+
+@apply_stimuli.register
+def apply_pulses(first: Pulse, pulses: Sequence[Pulse], network: Network) -> None:
+    inject(first.cell, [(pulse.start, pulse.duration, pulse.amplitude) for pulse in pulses], network)
+
+
+@apply_stimuli.register
+def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> None:
+    edges = (time for clamp in clamps for time in (clamp.start, clamp.start + clamp.duration))
+    # The initial state comes first: a clamp that was on then would pass its charging current.
+    times = sorted({max(time, network.circuit.start + _MOMENT) for time in edges})
+    winners = _winning_clamps(clamps, times)
+    times, winners = [0.0, *times], [None, *winners]
+    electrode = network.add("SEClamp", first.cell, f"{first.cell}.clamp", dur1=_FOREVER, rs=_CLAMP_OFF)
+    network.play(electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))
+    network.play(electrode._ref_amp1, times, (0 if clamp is None else clamp.voltage for clamp in winners))
+    # The voltage jumps to each step, so that no charging transient of a million nA swamps the recorded current.
+    # Not at 0 itself, where it would change the voltage from which the gates start.
+    if steps := {
+        max(time, 1e-9): clamp.voltage for time, clamp in zip(times, winners, strict=True) if clamp is not None
+    }:
+        network.play(network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
+    network.variables[f"{first.cell}.clamp"] = electrode._ref_i
+    # After a jump the electrode's current starts from 0, and takes some time constants to reach the membrane's.
+    settling = 15 * _CLAMP_ON * network.sections[first.cell].cm
+    network.unsettled[f"{first.cell}.clamp"] = list(steps), settling
+    network.stiff = True
+
+
+def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Clamp | None]:
+    """From each time on, the last-listed clamp that is in force."""
+    waiting = sorted(range(len(clamps)), key=lambda index: -clamps[index].start)
+    begun: list[int] = []  # a heap of negated positions
+    winners = []
+    for time in times:
+        while waiting and clamps[waiting[-1]].start <= time:
+            heapq.heappush(begun, -waiting.pop())
+        while begun and clamps[-begun[0]].start + clamps[-begun[0]].duration <= time:
+            heapq.heappop(begun)
+        winners.append(clamps[-begun[0]] if begun else None)
+    return winners
+
+
+def inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
+    """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
+    network.play(network.add("IClamp", cell, dur=_FOREVER)._ref_amp, *summed_steps(steps))

@@ -1,0 +1,106 @@
+"""Electrical synapses.
+
+AplysiaCoupling sees the other cell's voltage late, which a strong coupling cannot bear. So strongly coupled sections
+are joined, as far as they can be without a loop, and NEURON solves for their voltages together.
+"""
+
+import math
+from collections import defaultdict
+
+from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
+from aplysia_models.engine.dispatch import build_synapse
+from aplysia_models.engine.network import Network
+
+# Conductance over capacitance, per ms.
+_STRONG = 0.1  # from here on, sections are joined
+_RINGS_IF_LATE = 1.0  # from these on, Crank-Nicolson is unsafe at the usual steps
+_RINGS_IF_JOINED = 5.0
+
+Pair = tuple[str, str]
+
+
+@build_synapse.register
+def build_coupling(synapse: ElectricalSynapse, network: Network) -> None:
+    if _join_sections not in network.shared:
+        network.shared[_join_sections] = _join_sections(network)
+    g_axial = _mutual(synapse) if _pair(synapse) in network.shared[_join_sections] else 0
+    for name, cell, other, g in _sides(synapse):
+        network.add("AplysiaCoupling", cell, name, g=g, g_axial=g_axial, _ref_v_other=network.variables[f"{other}.v"])
+        note_lag(cell, g - g_axial, network)
+        network.stiff |= g_axial / network.sections[cell].cm > _RINGS_IF_JOINED
+    network.expose(synapse.name, network.point_processes[synapse.name], ["i"])
+
+
+def note_lag(cell: str, g: float, network: Network) -> None:
+    """Tells the solver of one more conductance through which the cell sees another late."""
+    speed = network.shared.get((note_lag, cell), 0) + g / network.sections[cell].cm
+    network.shared[note_lag, cell] = speed
+    network.stiff |= speed > _RINGS_IF_LATE
+    if speed > 0:
+        network.fastest_lag = min(network.fastest_lag, (1 / speed, cell))
+
+
+def _sides(synapse: ElectricalSynapse) -> list[tuple[str, str, str, float]]:
+    """Name, cell, other cell and conductance."""
+    g_reverse = synapse.g if synapse.g_reverse is None else synapse.g_reverse
+    return [
+        (synapse.name, synapse.post, synapse.pre, synapse.g),
+        (f"{synapse.name}.reverse", synapse.pre, synapse.post, g_reverse),
+    ]
+
+
+def _mutual(synapse: ElectricalSynapse) -> float:
+    """The part of the conductance that is the same both ways."""
+    return min(g for *_, g in _sides(synapse))
+
+
+def _pair(synapse: ElectricalSynapse) -> Pair:
+    return min(synapse.pre, synapse.post), max(synapse.pre, synapse.post)
+
+
+def _join_sections(network: Network) -> set[Pair]:
+    """Joins the sections along a spanning forest of the strongest couplings, and returns its pairs."""
+    total: dict[Pair, float] = defaultdict(float)
+    for synapse in network.circuit.synapses.values():
+        if isinstance(synapse, ElectricalSynapse):
+            total[_pair(synapse)] += _mutual(synapse)
+    speed = {pair: g / min(network.sections[cell].cm for cell in pair) for pair, g in total.items()}
+    forest = _without_loops(sorted((pair for pair in total if speed[pair] >= _STRONG), key=lambda pair: -speed[pair]))
+    neighbours: dict[str, dict[str, float]] = defaultdict(dict)
+    for one, other in forest:
+        neighbours[one][other] = neighbours[other][one] = total[one, other]
+    for root in list(neighbours):
+        parents = [root]
+        while parents:
+            parent = parents.pop()
+            for child, g in neighbours.pop(parent, {}).items():
+                if child in neighbours:
+                    _join(child, parent, g, network)
+                    parents.append(child)
+    return set(forest)
+
+
+def _without_loops(pairs: list[Pair]) -> list[Pair]:
+    """Kruskal's algorithm: of the pairs in a loop, the last is left out."""
+    leaders: dict[str, str] = {}
+
+    def leader(cell: str) -> str:
+        while leaders.setdefault(cell, cell) != cell:
+            leaders[cell] = leaders[leaders[cell]]
+            cell = leaders[cell]
+        return cell
+
+    kept = []
+    for one, other in pairs:
+        if leader(one) != leader(other):
+            leaders[leader(one)] = leader(other)
+            kept.append((one, other))
+    return kept
+
+
+def _join(child: str, parent: str, g: float, network: Network) -> None:
+    """The child starts at the parent's centre, so only the first half of the child lies between their voltages."""
+    section = network.sections[child]
+    section.connect(network.sections[parent](0.5), 0)
+    megohms_per_unit_ra = 0.01 * (section.L / 2) / (math.pi * section.diam**2 / 4)
+    section.Ra = 1 / g / megohms_per_unit_ra
