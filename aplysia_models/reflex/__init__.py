@@ -1,6 +1,5 @@
 """A withdrawal reflex that learns: touch in, force out. Our own extension; not published, and not fitted to animals."""
 
-from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Tetanus
 from aplysia_models.papers.paper import Paper
 from aplysia_models.reflex.circuit import build
 from aplysia_models.reflex.claims import CLAIMS
@@ -15,6 +14,7 @@ from aplysia_models.reflex.protocols import (
     stimuli,
     touch,
 )
+from aplysia_models.training.trials import Protocol, Tap, Tetanus
 
 __all__ = [
     "Protocol",

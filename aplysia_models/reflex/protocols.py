@@ -15,14 +15,14 @@ from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError, AplysiaWarning
-from aplysia_models.papers.boyle2005.outcomes import check_simulated, psp_table, tabulate
-from aplysia_models.papers.boyle2005.protocols import stimuli_for
-from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Trial
 from aplysia_models.papers.lieb1997 import protocols as lieb
 from aplysia_models.reflex import parameters as p
 from aplysia_models.reflex.circuit import build
 from aplysia_models.results.firing import phasic_response, tonic_response
 from aplysia_models.results.result import Result
+from aplysia_models.training.outcomes import check_simulated, psp_table, tabulate
+from aplysia_models.training.stimuli import stimuli_for
+from aplysia_models.training.trials import Protocol, Tap, Trial
 
 # Lieb & Frost's standard touch, four spikes in each cell, is Boyle's tap of 4 g/mm².
 _STANDARD_SPIKES = Tap(4).spikes

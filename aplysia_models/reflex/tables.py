@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from aplysia_models.papers.boyle2005.outcomes import percent_of_first
-from aplysia_models.papers.boyle2005.trials import Protocol, Tap
 from aplysia_models.papers.lieb1997.parameters import SETTLING
 from aplysia_models.papers.paper import Tables, stacked, traces_from
 from aplysia_models.reflex.circuit import Sites, build
 from aplysia_models.reflex.protocols import outcome, respond
+from aplysia_models.training.outcomes import percent_of_first
+from aplysia_models.training.trials import Protocol, Tap
 
 SHOCK = 0.5
 # The three for sensitization between them cover every sensory neuron.

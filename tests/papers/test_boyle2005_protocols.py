@@ -9,7 +9,8 @@ from pytest import approx
 import aplysia_models as am
 from aplysia_models import boyle2005
 from aplysia_models.circuit import Circuit, IncreasedConductanceSynapse, SpikeSource
-from aplysia_models.papers.boyle2005 import Protocol, Tap, Tetanus, Trial, outcomes, protocols
+from aplysia_models.papers.boyle2005 import Protocol, Tap, Tetanus, Trial, protocols
+from aplysia_models.training import outcomes
 
 
 @pytest.mark.parametrize(("force", "spikes"), [(0, 2), (3, 3), (4, 4), (6, 6), (8, 10), (9, 13), (25, 13)])

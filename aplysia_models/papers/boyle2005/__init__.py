@@ -4,8 +4,8 @@ from aplysia_models.papers.boyle2005.circuit import build, learning_rule
 from aplysia_models.papers.boyle2005.claims import CLAIMS
 from aplysia_models.papers.boyle2005.figures import FIGURES
 from aplysia_models.papers.boyle2005.protocols import STANDARD, outcome, run, standard_stimulus, stimuli
-from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Tetanus, Trial
 from aplysia_models.papers.paper import Paper
+from aplysia_models.training.trials import Protocol, Tap, Tetanus, Trial
 
 __all__ = [
     "Protocol",

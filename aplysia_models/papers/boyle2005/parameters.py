@@ -39,16 +39,6 @@ LEARNING = {                                                # Table 10.2
 }
 # fmt: on
 
-# Section 9.1.
-TAP_POLYNOMIAL = (0.1661, -0.3308, 2.2753)  # Eq. 9.1: spikes against force in g/mm²
-TAP_MOST_SPIKES = 13
-TAP_RATE = 50.0  # Hz
-
-# The protocol in Appendix A.
-FIRST_TRIAL = 5 * SECOND
-PRETEST_REST = 180 * SECOND
-AFTERMATH = 5 * SECOND
-
 # Ours: the thesis gives no constants for the model that it rejects (Eq. 10.3); see docs/models/boyle2005.md.
 FIRST_MODEL_TAU = 20 * SECOND
 FIRST_MODEL_STEP = 0.2

@@ -13,8 +13,8 @@ from aplysia_models.papers.boyle2005 import parameters as p
 from aplysia_models.papers.boyle2005.circuit import build
 from aplysia_models.papers.boyle2005.parameters import SECOND
 from aplysia_models.papers.boyle2005.protocols import STANDARD, run, stimuli
-from aplysia_models.papers.boyle2005.trials import Protocol, Tap, Tetanus
 from aplysia_models.papers.paper import Tables, stacked, traces_from
+from aplysia_models.training.trials import TAP_POLYNOMIAL, Protocol, Tap, Tetanus
 
 ONE_SPIKE = Tetanus(1)
 # In s, close together where the curve bends.
@@ -30,7 +30,7 @@ def fig9_1() -> Tables:
         protocol = protocol.tap_only(interval=300, tap=Tap(force))
     fired = simulate(build().without("LE->LFS"), stimuli(protocol), protocol.duration, record=[]).spike_times("LE")
     counts, _ = np.histogram(fired, [*(trial.time for trial in protocol.trials), protocol.duration])
-    columns = {"spikes": counts, "polynomial": np.polyval(p.TAP_POLYNOMIAL, forces)}
+    columns = {"spikes": counts, "polynomial": np.polyval(TAP_POLYNOMIAL, forces)}
     return {"spikes": pd.DataFrame(columns, pd.Index(forces, name="force_g_mm2"))}
 
 

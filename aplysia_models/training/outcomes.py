@@ -12,9 +12,9 @@ from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError, AplysiaWarning
-from aplysia_models.papers.boyle2005.trials import Protocol
 from aplysia_models.results.measures import measure_psp
 from aplysia_models.results.result import Result
+from aplysia_models.training.trials import Protocol
 
 # The values of the columns for the response between a start and an end, in ms.
 Measure = Callable[[float, float], Sequence[float]]

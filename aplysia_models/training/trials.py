@@ -20,9 +20,20 @@ from aplysia_models.circuit.base.quantities import (
     Unit,
 )
 from aplysia_models.circuit.stimuli.spikes import MAX_SPIKES
-from aplysia_models.papers.boyle2005 import parameters as p
 
 MAX_TRIALS = 10_000
+SECOND = 1000.0  # ms
+
+# Boyle (2005), section 9.1.
+TAP_POLYNOMIAL = (0.1661, -0.3308, 2.2753)  # Eq. 9.1: spikes against force in g/mm²
+TAP_MOST_SPIKES = 13
+TAP_RATE = 50.0  # Hz
+
+# The protocol in its Appendix A.
+FIRST_TRIAL = 5 * SECOND
+PRETEST_REST = 180 * SECOND
+AFTERMATH = 5 * SECOND
+
 
 Delay = Annotated[Number, Field(ge=-MAX_TIME, le=MAX_TIME), Unit("ms")]
 Repeats = Annotated[Count, Field(le=MAX_TRIALS)]
@@ -48,17 +59,17 @@ class Tap(Touch):
 
     @property
     def spikes(self) -> int:
-        return min(p.TAP_MOST_SPIKES, math.floor(np.polyval(p.TAP_POLYNOMIAL, self.force) + 0.5))
+        return min(TAP_MOST_SPIKES, math.floor(np.polyval(TAP_POLYNOMIAL, self.force) + 0.5))
 
     def offsets(self) -> tuple[float, ...]:
-        return _train(self.spikes, p.TAP_RATE)
+        return _train(self.spikes, TAP_RATE)
 
 
 class Tetanus(Touch):
     """Electrical stimulation: a number of spikes at a rate in Hz."""
 
     spikes: Annotated[Count, Field(ge=1, le=10_000)]
-    rate: Annotated[Number, Field(ge=0.001, le=1000), Unit("Hz")] = p.TAP_RATE
+    rate: Annotated[Number, Field(ge=0.001, le=1000), Unit("Hz")] = TAP_RATE
 
     def offsets(self) -> tuple[float, ...]:
         return _train(self.spikes, self.rate)
@@ -161,7 +172,7 @@ class Protocol(Part):
     def duration(self) -> float:
         """Until 5 s after the last event, in ms."""
         ends = (time for trial in self.trials for time in (trial.time + max(0, trial.delay), *trial.spike_times()))
-        return max(ends, default=0) + p.AFTERMATH
+        return max(ends, default=0) + AFTERMATH
 
     def _or_usual(self, tap: Touch | None) -> Touch:
         return self.tap if tap is None else tap
@@ -181,9 +192,9 @@ class Protocol(Part):
         if after is not None:
             gap = checked("after", after, Time)
         elif not self.trials:
-            gap = p.FIRST_TRIAL + max(0, -delay)
+            gap = FIRST_TRIAL + max(0, -delay)
         elif self.trials[-1].phase == "pretest" != phase:
-            gap = max(interval, p.PRETEST_REST)
+            gap = max(interval, PRETEST_REST)
         else:
             gap = interval
         start = gap + (self.trials[-1].time if self.trials else 0)
@@ -192,4 +203,4 @@ class Protocol(Part):
 
 
 def _train(spikes: int, rate: float) -> tuple[float, ...]:
-    return tuple(index * p.SECOND / rate for index in range(spikes))
+    return tuple(index * SECOND / rate for index in range(spikes))

@@ -1,0 +1,1 @@
+"""Training protocols and their trial tables, for any circuit that learns."""
