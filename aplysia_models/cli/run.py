@@ -1,0 +1,49 @@
+"""The command `run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aplysia_models.cli.app import app
+from aplysia_models.cli.options import Lesions, Out, Recordings, RunLength, Settings, Source, recipe_from
+from aplysia_models.cli.spike_options import SpikeFile, with_spike_options
+
+
+@app.command()
+@with_spike_options
+def run(
+    source: Source,
+    out: Out = Path("run"),
+    duration: RunLength = None,
+    settings: Settings = None,
+    without: Lesions = None,
+    record: Recordings = None,
+    sample: Annotated[
+        float | None, typer.Option(metavar="MS", help="Space the traces evenly, instead of at the solver's own steps.")
+    ] = None,
+    nwb: Annotated[bool, typer.Option("--nwb", help="Write run.nwb too.")] = False,
+    spikes: SpikeFile | None = None,
+) -> None:
+    """Simulate once, and save the spikes, traces and a plot."""
+    from aplysia_models import style
+    from aplysia_models.engine.loader import prepare
+    from aplysia_models.engine.simulation import execute
+    from aplysia_models.experiments.progress import bars
+    from aplysia_models.results import nwb_export, storage
+    from aplysia_models.results.files import Writer
+
+    planned = recipe_from(source, duration, settings, without, spikes).with_recording(record, sample, None).run()
+    extras: dict[str, Writer] = {"plot.png": lambda path: style.save_png(result.plot(), path)}
+    if nwb:
+        nwb_export.library()
+        extras["run.nwb"] = lambda path: result.to_nwb(path)
+    storage.check_writable(out, list(extras))
+    prepare()
+    with bars() as progress:
+        bar = progress.add_task("Simulating", total=planned.duration)
+        result = execute(planned, progress=lambda time: progress.update(bar, completed=time))
+    storage.save(out, result.run, result.spikes, result.traces, result.provenance, extras)
+    counts = result.spikes["cell"].value_counts()
+    fired = ", ".join(f"{cell} {counts[cell]}" for cell in result.circuit.cells if cell in counts)
+    print(f"Spikes in {planned.elapsed:g} ms: {fired or 'none'}\nSaved in {out}")

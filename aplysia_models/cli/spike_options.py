@@ -1,0 +1,52 @@
+"""--spikes, and the options that describe its file."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from aplysia_models.errors import AplysiaError
+
+if TYPE_CHECKING:
+    from aplysia_models.circuit.circuit import Circuit
+    from aplysia_models.circuit.stimuli.spikes import Spikes
+
+SpikeFile = Callable[["Circuit"], list["Spikes"]]  # reads the file, given the circuit
+
+_FILE = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Spike times (CSV, TSV or xlsx) in place of the source's stimuli.")
+]
+# Each is --spikes-NAME, for the argument of read_spikes with that name.
+_DESCRIPTIONS = {
+    "unit": typer.Option(metavar="UNIT", help="s or ms, if the file does not say."),
+    "sheet": typer.Option(metavar="NAME", help="The sheet, if several hold spike times."),
+    "encoding": typer.Option(metavar="NAME", help="The file's code page, such as cp1251."),
+    "decimal": typer.Option(metavar="MARK", help="'.' or ',', if the numbers read both ways."),
+}
+
+
+def with_spike_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Turns the command's argument `spikes` into all of these options."""
+
+    @functools.wraps(command)
+    def with_options(spikes: Path | None, **arguments: Any) -> None:
+        reading = {name: arguments.pop(f"spikes_{name}") for name in _DESCRIPTIONS}
+        if spikes is None and (stray := [name for name, value in reading.items() if value is not None]):
+            raise AplysiaError(f"--spikes-{stray[0]} describes a file, so it needs --spikes FILE.")
+        command(spikes=None if spikes is None else functools.partial(_read, spikes, reading), **arguments)
+
+    added = {"spikes": _FILE} | {f"spikes_{name}": Annotated[str | None, how] for name, how in _DESCRIPTIONS.items()}
+    kept = [each for each in inspect.signature(command).parameters.values() if each.name != "spikes"]
+    more = [inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=a) for n, a in added.items()]
+    with_options.__signature__ = inspect.Signature(kept + more)  # type: ignore[attr-defined]
+    with_options.__annotations__ = command.__annotations__ | added
+    return with_options
+
+
+def _read(path: Path, reading: dict[str, Any], circuit: "Circuit") -> list["Spikes"]:
+    from aplysia_models.data.spike_files import read_spikes
+
+    return read_spikes(path, circuit, **reading)
