@@ -56,6 +56,20 @@ _HOMES = {
     "sweep": "experiments.sweeps.sweep",
     "plot_sweep": "experiments.sweeps.plots",
     "read_spikes": "data.spike_files",
+    "Change": "circuit.stimuli.change",
+    "Current": "circuit.stimuli.electrodes",
+    "Noise": "circuit.stimuli.electrodes",
+    "Ramp": "circuit.stimuli.electrodes",
+    "Serotonin": "circuit.stimuli.serotonin",
+    "compare": "results.comparison",
+    "sensitivity": "experiments.sensitivity",
+    "plot_sensitivity": "experiments.sensitivity_plots",
+    "read_recording": "data.recordings",
+    "characterize": "fitting.characterization",
+    "fit": "fitting.search",
+    "fit_cell": "fitting.cells",
+    "fit_psp": "fitting.psps",
+    "explore": "lab.explorer",
 }
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Tables = Mapping[str, pd.DataFrame]
 Measure = Callable[[Tables], float]
-Basis = Literal["predicted", "fitted", "surrogate"]
+Basis = Literal["predicted", "fitted", "surrogate", "constructed"]
 
 
 @dataclass(frozen=True)
