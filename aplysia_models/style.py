@@ -1,14 +1,20 @@
 """The one style of every figure."""
 
+import contextlib
 import functools
-from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, ParamSpec, TypeVar
 
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+
+from aplysia_models.errors import unknown_name
+
+FORMATS = ("png", "pdf", "svg")
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
@@ -31,6 +37,8 @@ _SETTINGS: dict[Any, Any] = {
     # Users' names are text, even with a dollar sign in them.
     "text.parse_math": False,
 }
+# By default matplotlib turns letters into outlines or Type 3 fonts, which drawing programs cannot edit as text.
+_EDITABLE_TEXT: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -41,21 +49,31 @@ def styled(draw: Callable[P, R]) -> Callable[P, R]:
 
     @functools.wraps(draw)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> R:
-        # Not rc_context: a notebook's backend may start during the call, and that would undo its settings too.
-        theirs: dict[Any, Any] = {name: mpl.rcParams[name] for name in _SETTINGS}
-        try:
-            mpl.rcParams.update(_SETTINGS)
+        with _using(_SETTINGS):
             return draw(*args, **kwargs)
-        finally:
-            mpl.rcParams.update(theirs)
 
     return in_style
 
 
-class _ShownOnce(Figure):
-    """A notebook would show a returned figure twice: as the cell's value, and again as a figure still open."""
+@contextlib.contextmanager
+def _using(settings: dict[Any, Any]) -> Iterator[None]:
+    # Not rc_context: a notebook's backend may start meanwhile, and that would undo its settings too.
+    theirs: dict[Any, Any] = {name: mpl.rcParams[name] for name in settings}
+    try:
+        mpl.rcParams.update(settings)
+        yield
+    finally:
+        mpl.rcParams.update(theirs)
+
+
+class _Figure(Figure):
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """As matplotlib's, but the text of a PDF or SVG file stays editable."""
+        with _using(_EDITABLE_TEXT):
+            super().savefig(*args, **kwargs)
 
     def _repr_html_(self) -> Any:
+        """A notebook would show a returned figure twice: as the cell's value, and again as a figure still open."""
         import matplotlib.pyplot as plt
 
         if "inline" in mpl.get_backend():
@@ -69,17 +87,37 @@ def panels(
     """A figure, sized in inches, and its axes as [row][column]. `options` go to matplotlib's `subplots`."""
     import matplotlib.pyplot as plt  # choosing a backend is slow, and most runs draw nothing
 
-    figure = plt.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
+    figure = plt.figure(figsize=(width, height), layout="constrained", FigureClass=_Figure)
     return figure, [list(row) for row in figure.subplots(rows, columns, squeeze=False, **options)]
 
 
-def save_png(figure: Figure, target: Any) -> None:
-    """Writes the figure to a path or a binary file, and frees it."""
+def checked_format(name: str) -> str:
+    """One of FORMATS, however it is capitalised."""
+    if name.lower() not in FORMATS:
+        raise unknown_name("picture format", name, FORMATS)
+    return name.lower()
+
+
+def save(figure: Figure, target: Path | BinaryIO, format: str | None = None) -> None:
+    """Writes the figure to a path or a binary file, and frees it. `format` is by default the path's ending, or png.
+
+    Text in a PDF or SVG file stays editable, and the same figure always gives the same bytes.
+    """
     import matplotlib.pyplot as plt
 
     try:
-        # savefig would draw it twice.
-        figure.set_dpi(130)
-        FigureCanvasAgg(figure).print_png(target)  # type: ignore[no-untyped-call]
+        format = checked_format(format or (target.suffix[1:] if isinstance(target, Path) else "png"))
+        if format == "png":
+            # savefig would draw it twice.
+            figure.set_dpi(130)
+            FigureCanvasAgg(figure).print_png(target)  # type: ignore[no-untyped-call]
+        else:
+            with _using({**_EDITABLE_TEXT, "svg.hashsalt": "aplysia-models"}):
+                undated = {"CreationDate" if format == "pdf" else "Date": None}
+                figure.savefig(target, format=format, metadata=undated, dpi=300)
     finally:
         plt.close(figure)
+
+
+def save_png(figure: Figure, target: Any) -> None:
+    save(figure, target, "png")

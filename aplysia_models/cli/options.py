@@ -12,8 +12,23 @@ if TYPE_CHECKING:
     from aplysia_models.experiments.recipe import Recipe
 
 
+def _picture_format(name: str) -> str:
+    from aplysia_models.style import checked_format
+
+    return checked_format(name)
+
+
 Source = Annotated[str, typer.Argument(help="A model's name, a SNNAP .smu file, or a saved run.json or its folder.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
+Format = Annotated[
+    str,
+    typer.Option(
+        "--format",
+        metavar="png|pdf|svg",
+        callback=_picture_format,
+        help="Of pictures. In pdf and svg, text is editable.",
+    ),
+]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Worker processes; by default one for each core.")]
 RunLength = Annotated[float | None, typer.Option(metavar="MS", help="Instead of the source's own duration.")]
 Settings = Annotated[

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from aplysia_models.cli.app import app
-from aplysia_models.cli.options import Lesions, Out, Recordings, RunLength, Settings, Source, recipe_from
+from aplysia_models.cli.options import Format, Lesions, Out, Recordings, RunLength, Settings, Source, recipe_from
 from aplysia_models.cli.spike_options import SpikeFile, with_spike_options
 
 
@@ -23,6 +23,7 @@ def run(
         float | None, typer.Option(metavar="MS", help="Space the traces evenly, instead of at the solver's own steps.")
     ] = None,
     nwb: Annotated[bool, typer.Option("--nwb", help="Write run.nwb too.")] = False,
+    format: Format = "png",
     spikes: SpikeFile | None = None,
 ) -> None:
     """Simulate once, and save the spikes, traces and a plot."""
@@ -34,7 +35,7 @@ def run(
     from aplysia_models.results.files import Writer
 
     planned = recipe_from(source, duration, settings, without, spikes).with_recording(record, sample, None).run()
-    extras: dict[str, Writer] = {"plot.png": lambda path: style.save_png(result.plot(), path)}
+    extras: dict[str, Writer] = {f"plot.{format}": lambda path: style.save(result.plot(), path)}
     if nwb:
         nwb_export.library()
         extras["run.nwb"] = lambda path: result.to_nwb(path)
