@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint notebooks check-notebooks check-install benchmark
+.PHONY: reproduce test lint notebooks check-notebooks check-install check-claims benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -24,6 +24,9 @@ check-notebooks: .venv/installed-dev
 
 check-install: .venv/installed-dev
 	$(BIN)/python -m pytest checks/test_install.py
+
+check-claims: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 checks/test_claims.py
 
 benchmark: .venv/installed .venv-brian2/installed
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

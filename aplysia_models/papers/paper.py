@@ -16,6 +16,15 @@ if TYPE_CHECKING:
 Tables = Mapping[str, pd.DataFrame]
 Measure = Callable[[Tables], float]
 Basis = Literal["predicted", "fitted", "surrogate", "constructed"]
+# From the strongest evidence to the weakest. A claim that answers to several has the first that applies of
+# constructed, fitted and surrogate.
+BASES: dict[Basis, str] = {
+    "predicted": "played no part in building the model, and fails on a model that is plainly wrong",
+    "fitted": "was used to set something that the paper omits or misprints, or rests on such a value",
+    "surrogate": "rests on stand-in data",
+    "constructed": "follows from the form of the equations, restates a parameter, was the authors' own tuning target, "
+    "or holds on models that are plainly wrong",
+}
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,10 @@ class Paper:
     caveats: Sequence[str] = ()  # what a reader must know before citing a number
     alternative: str = ""  # heading of the report's column for the claims' `alternative`
     published: bool = True
+    # In a plain sentence or two each: what a reader may rely on, and what not. They open the report.
+    rely_on: str = ""
+    do_not_rely_on: str = ""
+    measured: str = "Measured"  # heading of the report's column for the claims' `measure`
 
 
 def traces_from(result: Result, onset: float, before: float) -> pd.DataFrame:
