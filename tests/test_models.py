@@ -34,7 +34,7 @@ def test_the_standard_run_saves_loads_and_draws(name, tmp_path):
     assert loaded.traces.equals(result.traces)
     assert (result.traces.max() - result.traces.min()).max() > 1
     assert all(axes.get_ylabel() for axes in loaded.plot().axes)
-    assert len(loaded.circuit.plot().axes[0].texts) == len(run.circuit.cells) + len(run.circuit.muscles)
+    assert len(loaded.circuit.plot(grouped=False).axes[0].texts) == len(run.circuit.cells) + len(run.circuit.muscles)
 
 
 def test_every_variable_can_be_recorded(name):

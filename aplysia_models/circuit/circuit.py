@@ -79,11 +79,11 @@ class Circuit:
         known = dict.fromkeys(name for part in self._parts() for name in tree.removable(part, part.name))
         return self._rewritten({}, {name for pattern in names for name in matching(pattern, known, "part")})
 
-    def plot(self) -> "Figure":
-        """The wiring diagram."""
+    def plot(self, *, grouped: bool = True) -> "Figure":
+        """The wiring diagram. Numbered cells that are wired alike are one node, `SN ×4`, unless `grouped` is False."""
         from aplysia_models.circuit.diagram import draw_wiring  # matplotlib is slow to import
 
-        return draw_wiring(list(self.cells), self.synapses.values(), self.muscles.values(), self.name)
+        return draw_wiring(self, checked("grouped", grouped, bool))
 
     def cell_named(self, name: str, wanted_by: str) -> Cell:
         if name not in self.cells:

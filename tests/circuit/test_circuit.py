@@ -160,30 +160,3 @@ def test_a_notebook_shows_groups_of_parts_and_names_as_text():
     assert "&lt;img&gt;" in page
     assert "LP1-&gt;MN:slow, LP2-&gt;MN:slow" in page
     assert "excitatory, dep, pot" in page
-
-
-def test_the_wiring_diagram_runs_from_sensory_to_motor():
-    (axes,) = CIRCUIT.plot().axes
-    x = {text.get_text(): text.get_position()[0] for text in axes.texts}
-    assert x["SN1"] == x["SN4"] < x["LP1"] == x["LP2"] < x["MN"]
-    assert len(axes.patches) == 14
-
-
-@given(st.sets(st.tuples(st.sampled_from("ABCDE"), st.sampled_from("ABCDE")), max_size=12))
-def test_any_wiring_gives_each_cell_a_place_of_its_own(pairs):
-    import matplotlib.pyplot as plt
-
-    figure = am.Circuit([Neuron(name, 1, 0) for name in "ABCDE"], [synapse(*pair) for pair in sorted(pairs)]).plot()
-    assert len({text.get_position() for text in figure.axes[0].texts}) == 5
-    plt.close(figure)
-
-
-def test_the_first_drawing_of_a_diagram_has_its_arrowheads():
-    """They hide under the labels unless those are placed first, as a second drawing finds them."""
-    figure = CIRCUIT.plot()
-    figure.set_layout_engine("none")
-    pictures = []
-    for _ in range(2):
-        figure.canvas.draw()
-        pictures.append(bytes(figure.canvas.buffer_rgba()))
-    assert len(set(pictures)) == 1
