@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from aplysia_models.engine.simulation import simulate
     from aplysia_models.experiments.sweeps.plots import plot_sweep
     from aplysia_models.experiments.sweeps.sweep import sweep
+    from aplysia_models.fitting.search import fit
     from aplysia_models.results.result import Result, load_result
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Shock",
     "Spikes",
     "__version__",
+    "fit",
     "instantiate",
     "load_result",
     "plot_sweep",
