@@ -58,14 +58,9 @@ def draw_wiring(circuit: Circuit, grouped: bool) -> Figure:
     letters = np.array([len(node.label) for node in nodes])
     width = min(14.0, max(7.0, 2.2 * columns, 1.1 * rows))
     height = min(11.0, max(1.2 + 0.8 * min(rows, 4), 0.7 * rows))
-    font = max(
-        3.0,
-        min(
-            _FONT,
-            max(22 * height / rows, min(10.0, 32 * height / rows)),
-            72 * width / columns / (0.65 * letters.max() + 3),
-        ),
-    )
+    # Type leaves room for edges between the rows, unless it would then be too small to read.
+    by_rows = max(22 * height / rows, min(10.0, 32 * height / rows))
+    font = max(3.0, min(_FONT, by_rows, 72 * width / columns / (0.65 * letters.max() + 3)))
     half_sizes = np.column_stack([0.32 * letters + 0.5, np.ones(len(nodes))]) * font / 72
     places = places * (width - 2 * half_sizes[:, 0].max(), height - 0.6)
     kinds = list(dict.fromkeys(edge.kind for edge in edges))
