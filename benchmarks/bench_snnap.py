@@ -2,7 +2,7 @@
 
     python benchmarks/bench_snnap.py [FOLDER] [--full]
 
-FOLDER holds models/ and expected/; docs/snnap.md describes them. Without --full, a noisy run stops after 20 s.
+FOLDER holds models/, expected/ and options/ (see docs/snnap.md). Without --full, a noisy run stops after 20 s.
 """
 
 import argparse
@@ -52,6 +52,18 @@ def compare_epsps(result: am.Result, expected: pd.Series, onsets: np.ndarray) ->
     show("  EPSP peaks, largest error", f"{np.abs(peaks(ours) / peaks(expected) - 1).max():.2%}", "2% or less")
 
 
+def compare_options(folder: Path) -> None:
+    for path in sorted(folder.glob("expected/*.csv")):
+        expected = pd.read_csv(path, index_col="time_ms")
+        # A flat trace is SNNAP's silent synapse, and its At 1 has another scale than our a.
+        expected = expected.loc[:, (expected.nunique() > 1) & ~expected.columns.str.endswith(".a")]
+        with warnings.catch_warnings(action="ignore", category=am.AplysiaWarning):
+            model = snnap.load(folder / "models" / f"{path.stem}.smu")
+        ours = am.simulate(model.circuit, model.stimuli, model.duration, record=list(expected), sample=0.25).traces
+        errors = ours.reindex(expected.index, method="nearest").sub(expected).abs().max() / expected.apply(np.ptp)
+        show(f"{path.stem}, {len(errors)} traces, largest error", f"{errors.max():.2%} of the range", "2% or less")
+
+
 def main(folder: Path, full: bool) -> None:
     if not (folder / "models").is_dir():
         print(f"SNNAP: skipped, since {folder} holds no models. They are not part of the project.")
@@ -76,6 +88,7 @@ def main(folder: Path, full: bool) -> None:
             compare_spikes(am.simulate(longer, model.stimuli, duration), expected, "with one step more of release")
         if (voltages := folder / "expected" / f"{path.stem}.csv").exists():
             compare_epsps(result, pd.read_csv(voltages, index_col="time_ms")["MN.v"], expected["time_ms"].to_numpy())
+    compare_options(folder / "options")
     show("SNNAP, peak memory", f"{peak_megabytes():.0f} MB")
 
 

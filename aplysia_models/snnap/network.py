@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from aplysia_models.circuit.circuit import MAX_CELLS, MAX_SYNAPSES, Circuit
@@ -54,12 +55,7 @@ def _chemical(folder: Folder, file: File, names: Names, cells: dict[str, CellFil
     for row in _limited(file, "CHEMSYN", "postsynaptic cell, presynaptic cell, label, file, colour", MAX_SYNAPSES):
         post, pre, label = names.refer(row), names.refer(row), row.word("the label")
         read.append((row, label, read_chemical(folder, row, pre, post, cells[pre].transmitter)))
-    impulses = [row for row, _, synapse in read if isinstance(synapse, ModulatedSynapse) and synapse.impulse]
-    if len(impulses) > 1:
-        impulses[1].warn(
-            "several synapses have At option 1. Here each spike adds one impulse, as documented; "
-            "SNNAP 8.1 then adds one on every step above threshold, so its synapses are far stronger"
-        )
+    _warn_of_impulses((row, synapse) for row, _, synapse in read)
     counts = Counter((synapse.pre, synapse.post) for _, _, synapse in read)
     taken: dict[tuple[str, str], set[str]] = defaultdict(set)
     labelled: list[tuple[str, Synapse]] = []
@@ -72,6 +68,23 @@ def _chemical(folder: Folder, file: File, names: Names, cells: dict[str, CellFil
                 row.warn(f"the label is already in use or is not a legal name, so this synapse is {synapse.name}")
         labelled.append((label, synapse))
     return labelled
+
+
+def _warn_of_impulses(synapses: Iterable[tuple[Values, Synapse]]) -> None:
+    """SNNAP 8.1 gets At 1 right for one synapse only."""
+    sources: set[str] = set()
+    for row, synapse in synapses:
+        if not (isinstance(synapse, ModulatedSynapse) and synapse.impulse):
+            continue
+        ours = "several synapses have At option 1. Here each spike adds one impulse to each, as documented"
+        if synapse.pre in sources:
+            row.warn(f"{ours}; in SNNAP 8.1 a cell's second such synapse is silent")
+        elif sources:
+            row.warn(
+                f"{ours}; with such synapses from different cells SNNAP 8.1 adds one on every step above threshold, "
+                "which makes them far stronger"
+            )
+        sources.add(synapse.pre)
 
 
 def _electrical(folder: Folder, file: File, names: Names) -> list[Synapse]:

@@ -1,5 +1,6 @@
 """Connections: .cs, .fAt, .fAvt and .Xt files for chemical synapses, and .es files for electrical ones."""
 
+import math
 from typing import Any
 
 from aplysia_models.circuit.base.part import checked
@@ -88,7 +89,7 @@ def _multiply_gain(fields: Fields, factor: float) -> None:
 
 
 def _activation(folder: Folder, file: File, key: str, transmitter: Transmitter | None) -> tuple[Fields, float]:
-    """Also returns the first time constant in seconds, by which some forms of fAt multiply."""
+    """Also returns the time in seconds by which fAt 5 and 6 multiply At, as measured on SNNAP 8.1."""
     with file.section(key) as values:
         option = values.option((1, 3, 4), {2: _NOT_AS_DOCUMENTED, 5: "no public model leaves release unfiltered"})
         fields = {} if option == 1 else _release(folder, values, transmitter)
@@ -97,7 +98,8 @@ def _activation(folder: Folder, file: File, key: str, transmitter: Transmitter |
         if option == 1:
             # This makes our a (s / u) exp(-s / u), which unlike At is near 1 in size, as the solver likes.
             fields |= {"impulse": tau1, "gain": tidy(tau1 / 1000)}
-    return fields | {"tau1": tau1, "tau2": tau2}, tau1 / 1000
+    u = tau1 / math.e if option == 1 else math.sqrt(tau1 * tau2)
+    return fields | {"tau1": tau1, "tau2": tau2}, u / 1000
 
 
 def _release(folder: Folder, reference: Values, transmitter: Transmitter | None) -> Fields:

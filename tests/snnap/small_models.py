@@ -32,7 +32,7 @@ ONE_CELL = {
 RICH = ONE_CELL | {
     "m.smu": smu().replace("END", "OUTPUT_SETUP: o.ous\nINT_METHOD: 1\nEND"),
     "o.ous": "VAR_TO_FILE:\n  Ivd[Na.B...]<{ivr} > a current\n> Ivd[K.B...]<{ivr}\n  Cion[Ca.B...]<{ivr}\n"
-    "  At[A.>----.B.slow.]<{ivr}\n  Ies[A.-^v^v^-.B..]<{ivr}\n  sIvd_reg[B....]<{ivr}\nEND\n",
+    "  At[A.>----.B.slow.]<{ivr}\n  Ies[A.-^v^v^-.B..]<{ivr}\n  V[B....]<{ivr}\nEND\n",
     "n.ntw": "LIST_NEURONS:\nA a.neu red\nB cells/b.neu blue\nEND\n"
     "CHEMSYN:\nA B fast fast.cs red\nA B slow slow.cs red\nEND\nELCTRCPL:\nA B gap.es red\nEND\nEND\n",
     "t.trt": "CURNT_INJ:\nB 0.01 0.06 9\nA 0.02 0.03 wave.fnc\nEND\nVCLAMP:\nA 0.08 0.09 -70\nEND\n"

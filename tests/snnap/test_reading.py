@@ -28,6 +28,14 @@ def test_what_is_recorded_follows_the_output_setup(rich):
     assert (rich.duration, rich.step, rich.circuit.name) == (100, 0.01, "m")
 
 
+def test_a_couplings_current_in_the_other_direction_is_warned_about_with_its_formula(tmp_path):
+    with pytest.warns(am.AplysiaWarning) as caught:
+        model = load(tmp_path, RICH | {"o.ous": "VAR_TO_FILE:\nIes[B.-^v^v^-.A..]<{ivr}\nEND"})
+    assert "the current out of B is 0.005 * (B.v - A.v)" in str(caught[0].message)
+    assert "shows Ies[B.-^v^v^-.A..], which cannot be recorded" in str(caught[1].message)
+    assert "B<->A.i" not in model.record
+
+
 def test_a_loaded_model_is_saved_and_run_again(rich, tmp_path):
     result = am.simulate(rich.circuit, rich.stimuli, rich.duration, record=["*.v", "B.*.factor", "B.transmitter"])
     assert len(result.spike_times("B")) > 0
@@ -114,6 +122,9 @@ def changed(name, old, new):
         ("leak.vdg", "END", "END words", "leak.vdg, line 4: ignored 'words', which is in no section"),
         ("a.neu", "CM: 0.001", "CM: 0.001\nCM: 2", "a.neu, line 5, CM: ignored this repeat; line 4 is used"),
         ("m.smu", "o.ous", "gone.ous", "m.smu, line 8, OUTPUT_SETUP: cannot read 'gone.ous'"),
+        ("o.ous", "V[B", "sIvd_reg[B", "m.smu, line 8, OUTPUT_SETUP: 'o.ous' shows sIvd_reg[B....], which cannot"),
+        ("o.ous", "V[B", "V[C", "'o.ous' shows V[C....], which cannot be recorded"),
+        ("o.ous", "V[B....]<{ivr}", "V[B....]<{tvr}", "'o.ous' shows the derivative of V[B....], which cannot"),
         ("m.smu", "TREATMENTS: t.trt", "", "m.smu names no TREATMENTS: file"),
         ("t.trt", "1\nEND\nEND", "1", "t.trt, line 8, MOD_INJ: the list has no END; the file may be cut short"),
         ("t.trt", "A 0.08", "a 0.08", "t.trt, line 6, VCLAMP: took 'a' for the cell 'A'"),
@@ -126,8 +137,10 @@ def changed(name, old, new):
     ],
 )
 def test_doubts_are_warned_about_once(tmp_path, name, old, new, message):
+    # Without a synapse that it shows, the output setup would rightly have a warning of its own.
+    files = changed(name, old, new) | ({"o.ous": ""} if name == "n.ntw" else {})
     with pytest.warns(am.AplysiaWarning, match=re.escape(message)) as caught:
-        load(tmp_path, changed(name, old, new))
+        load(tmp_path, files)
     assert len(caught) == 1
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy import exp
-from snnap.small_models import assert_close, load, neu, run, solved, traces
+from snnap.small_models import RICH, assert_close, load, neu, run, solved, traces
 
 import aplysia_models as am
 from aplysia_models.circuit import DecreasedConductanceSynapse, Depression, IncreasedConductanceSynapse, Potentiation
@@ -46,8 +46,8 @@ def activation(t, u1=0.01, u2=0.01, psm=None, tr=None, windows=WINDOWS):
         ("3 0.1 2.5", lambda a: 0.1 + 2.5 * a),
         ("4 30", lambda a: 1 / (1 + 30 * a)),
         ("4 -2", lambda a: 1 / (1 - 2 * a)),
-        ("5 0.1 250", lambda a: 0.1 + 250 * 0.02 * a),
-        ("6 900", lambda a: 1 / (1 + 900 * 0.02 * a)),
+        ("5 0.1 250", lambda a: 0.1 + 250 * np.sqrt(0.02 * 0.002) * a),
+        ("6 900", lambda a: 1 / (1 + 900 * np.sqrt(0.02 * 0.002) * a)),
     ],
 )
 @pytest.mark.parametrize("g", [0.2, -0.2])
@@ -71,10 +71,23 @@ def test_an_alpha_function_for_each_spike(tmp_path, dt):
     assert_close(g, 0.2 * 7 * (since * exp(-since / 0.008)).sum(axis=1), 5e-3)
 
 
-def test_several_alpha_functions_are_warned_about(tmp_path):
-    files = {"s.fAt": "fAt: 1 At: 1 0.008", "n.ntw": PAIR["n.ntw"].replace("A P any", "P A any s.cs red\nA P any")}
-    with pytest.warns(am.AplysiaWarning, match="line 2, CHEMSYN: several synapses have At option 1"):
+@pytest.mark.parametrize(("row", "in_snnap"), [("P A", "far stronger"), ("P P", "second such synapse is silent")])
+def test_several_alpha_functions_are_warned_about(tmp_path, row, in_snnap):
+    files = {"s.fAt": "fAt: 1 At: 1 0.008", "n.ntw": PAIR["n.ntw"].replace("A P any", f"{row} any s.cs red\nA P any")}
+    with pytest.warns(am.AplysiaWarning, match=f"line 2, CHEMSYN: several synapses have At option 1.*{in_snnap}"):
         load(tmp_path, PAIR | files)
+
+
+def test_showing_an_alpha_function_warns_of_its_scale(tmp_path):
+    files = {"s.fAt": "fAt: 1 At: 1 0.008", "m.smu": RICH["m.smu"], "o.ous": "At[A.>----.P.any.]<{ivr}"}
+    with pytest.warns(am.AplysiaWarning, match=r"SNNAP's At is P->A.a times u \(0.008 s\)"):
+        load(tmp_path, PAIR | files)
+
+
+def test_forms_5_and_6_scale_an_alpha_function_by_its_peak(tmp_path):
+    t, g = traces(tmp_path, PAIR | {"s.fAt": "fAt: 5 0 100 At: 1 0.03"}, "P->A.g")
+    since = np.maximum(t[:, None] - ONSETS, 0)
+    assert_close(g, 0.2 * 100 * 0.03 / np.e * (since * exp(-since / 0.03)).sum(axis=1), 5e-3)
 
 
 @pytest.mark.parametrize(
