@@ -14,6 +14,8 @@ MODELS = {
     "lockery1992": ("papers.lockery1992", "Leech local bending, fitted by backpropagation (Lockery & Sejnowski 1992)"),
     "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
 }
+# Modules whose FIGURE joins a model's report, but needs code that the model's own package may not import.
+EXTRA_FIGURES: dict[str, tuple[str, ...]] = {}
 
 
 def model_module(name: str) -> ModuleType:

@@ -9,11 +9,11 @@ import jinja2
 
 from aplysia_models.engine.loader import prepare
 from aplysia_models.experiments.findings import Reproduction
-from aplysia_models.papers.paper import Claim
+from aplysia_models.papers.paper import BASES, Claim
 from aplysia_models.version import __version__
 
 
-def render(reproductions: Sequence[Reproduction]) -> str:
+def render(reproductions: Sequence[Reproduction], format: str = "png") -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("aplysia_models.experiments", "."),
         autoescape=True,
@@ -23,7 +23,13 @@ def render(reproductions: Sequence[Reproduction]) -> str:
     )
     environment.filters |= {"number": number, "accepted": accepted, "embedded": _embedded}
     return environment.get_template("report.html.jinja").render(
-        reproductions=reproductions, version=__version__, neuron=prepare(), date=datetime.date.today()
+        reproductions=reproductions,
+        published=[found for each in reproductions for found in each.by_source().get("paper", ())],
+        bases=BASES,
+        format=format,
+        version=__version__,
+        neuron=prepare(),
+        date=datetime.date.today(),
     )
 
 

@@ -1,10 +1,13 @@
 """Simulating the papers' figures, measuring their claims, and writing it all to a folder."""
 
+import dataclasses
+import gc
+import importlib
 import io
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
-from functools import partial
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from functools import cache, partial
 from pathlib import Path
 
 import matplotlib.figure
@@ -32,32 +35,37 @@ def select(targets: Sequence[str]) -> list[Task]:
     wanted: set[Task] = set()
     for target in targets or registry.MODELS:
         model, dot, figure = target.partition(".")
-        names = [each.name for each in paper_named(model).figures]
+        names = [each.name for each in _paper(model).figures]
         chosen = [name for name in names if not dot or figure.lower() in (name, name.rstrip("abcdef"))]
         if not chosen:
             raise unknown_name(f"figure of {model}", figure, names)
         wanted |= {(model, name) for name in chosen}
     models = [model for model in registry.MODELS if any(model == task[0] for task in wanted)]
-    return [(model, f.name) for model in models for f in paper_named(model).figures if (model, f.name) in wanted]
+    return [(model, f.name) for model in models for f in _paper(model).figures if (model, f.name) in wanted]
 
 
 def reproduce(
-    tasks: Sequence[Task], folder: Path, jobs: int | None = None, progress: Callable[[Task], None] = lambda task: None
+    tasks: Sequence[Task],
+    folder: Path,
+    jobs: int | None = None,
+    progress: Callable[[Task], None] = lambda task: None,
+    format: str = "png",
 ) -> list[Reproduction]:
     """Writes index.html, claims.csv and MODEL/FIGURE files. They replace the whole of an earlier report there."""
-    workers = min(job_count(jobs), len(tasks))
-    ours = _written_before(folder)
-    pictures = [f"{model}/{name}.png" for model, name in tasks]
-    files.refuse_to_overwrite(folder, ["index.html", "claims.csv", MANIFEST, *pictures], ours)
+    workers, format = min(job_count(jobs), len(tasks)), style.checked_format(format)
     models = dict.fromkeys(model for model, _ in tasks)
+    work = [task for model in models for task in ((model, WIRING), *tasks) if task[0] == model]
+    ours = _written_before(folder)
+    pages = ["index.html", "claims.csv", *(["animals.csv"] if any(not _paper(m).published for m in models) else [])]
+    files.refuse_to_overwrite(folder, [*pages, MANIFEST, *(f"{model}/{name}.{format}" for model, name in work)], ours)
     drawn: dict[Task, Drawn] = {}
-    # Later figures tend to be slower and the diagrams are quick, so in this order the workers end together.
-    for task, outcome in _drawn([*reversed(tasks), *((model, WIRING) for model in models)], workers):
+    # Later models and figures tend to be slower, so in this order the workers end together.
+    for task, outcome in _drawn(work[::-1], workers, format):
         drawn[task] = outcome
         if task[1] != WIRING:
             progress(task)
-    reproductions = [_assess(paper_named(model), tasks, drawn) for model in models]
-    files.write_files(folder, _writers(reproductions), ours, (MANIFEST, _manifest_text))
+    reproductions = [_assess(_paper(model), tasks, drawn) for model in models]
+    files.write_files(folder, _writers(reproductions, format), ours, (MANIFEST, _manifest_text))
     return reproductions
 
 
@@ -72,55 +80,99 @@ def findings_for(paper: Paper, tables: Mapping[str, Tables]) -> list[Finding]:
     return findings
 
 
+def _paper(model: str) -> Paper:
+    paper = paper_named(model)
+    extra = (importlib.import_module(f"aplysia_models.{name}").FIGURE for name in registry.EXTRA_FIGURES.get(model, ()))
+    return dataclasses.replace(paper, figures=(*paper.figures, *extra))
+
+
 def _assess(paper: Paper, tasks: Sequence[Task], drawn: Mapping[Task, Drawn]) -> Reproduction:
     figures = {name: drawn[model, name] for model, name in tasks if model == paper.name}
     findings = findings_for(paper, {name: each.tables for name, each in figures.items()})
-    return Reproduction(paper, drawn[paper.name, WIRING].png, figures, findings)
+    return Reproduction(paper, drawn[paper.name, WIRING], figures, findings)
 
 
-def _drawn(tasks: Sequence[Task], workers: int) -> Iterator[tuple[Task, Drawn]]:
+def _drawn(tasks: Sequence[Task], workers: int, format: str) -> Iterator[tuple[Task, Drawn]]:
     if workers == 1:
         prepare()
-        yield from ((task, _draw(task)) for task in tasks)
+        yield from ((task, _draw(task, format)) for task in tasks)
         return
+    waiting = list(tasks)
     with local_workers(workers) as executor:
-        futures = {executor.submit(_draw, task): task for task in tasks}
+        running: dict[Future[Drawn], Task] = {}
+
+        # A task is handed out only as another ends, so it goes to the worker that had that one.
+        def start_after(model: str | None) -> None:
+            task = next_task(waiting, model, [model for model, _ in running.values()])
+            waiting.remove(task)
+            running[executor.submit(_draw_in_worker, task, format)] = task
+
         try:
-            yield from ((futures[future], future.result()) for future in as_completed(futures))
+            for _ in range(workers):
+                start_after(None)
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    task, outcome = running.pop(future), future.result()
+                    if waiting:
+                        start_after(task[0])
+                    yield task, outcome
         except BrokenExecutor:
             raise AplysiaError("A worker process died, perhaps for lack of memory. Try --jobs 1.") from None
 
 
-def _draw(task: Task) -> Drawn:
-    paper, name = paper_named(task[0]), task[1]
+def next_task(waiting: Sequence[Task], last_model: str | None, busy_models: Sequence[str]) -> Task:
+    """A worker keeps to one model, whose figures may share simulations, then joins the one with fewest workers."""
+    return min(waiting, key=lambda task: (task[0] != last_model, busy_models.count(task[0])))
+
+
+def _draw_in_worker(task: Task, format: str) -> Drawn:
+    _exempt_libraries_from_collection()
+    return _draw(task, format)
+
+
+@cache
+def _exempt_libraries_from_collection() -> None:
+    """Drawing sets off the garbage collector often, and it would look through every imported module each time."""
+    gc.freeze()
+
+
+def _draw(task: Task, format: str) -> Drawn:
+    paper, name = _paper(task[0]), task[1]
     if name == WIRING:
-        return Drawn({}, {}, _png(paper.build().plot()))
-    figure = next(each for each in paper.figures if each.name == name)
-    tables = dict(figure.compute())
-    return Drawn(tables, {key: _csv(table) for key, table in tables.items()}, _png(figure.draw(tables)))
+        tables, drawing = {}, paper.build().plot()
+    else:
+        figure = next(each for each in paper.figures if each.name == name)
+        tables = dict(figure.compute())
+        drawing = figure.draw(tables)
+    pictures = {each: _picture(drawing, each) for each in dict.fromkeys(("png", format))}
+    return Drawn(tables, {key: _csv(table) for key, table in tables.items()}, pictures["png"], pictures[format])
 
 
 def _csv(table: pd.DataFrame) -> bytes:
+    if "time_ms" in table.index.names:
+        # A trace's last digits are far below the solver's error, and slow to write.
+        table = table.astype(dict.fromkeys(table.select_dtypes("float64").columns, "float32"))
     buffer = io.BytesIO()
     files.write_csv(table, buffer)
     return buffer.getvalue()
 
 
-def _png(drawing: matplotlib.figure.Figure) -> bytes:
+def _picture(drawing: matplotlib.figure.Figure, format: str) -> bytes:
     buffer = io.BytesIO()
-    style.save_png(drawing, buffer)
+    style.save(drawing, buffer, format)
     return buffer.getvalue()
 
 
-def _writers(reproductions: Sequence[Reproduction]) -> dict[str, files.Writer]:
+def _writers(reproductions: Sequence[Reproduction], format: str) -> dict[str, files.Writer]:
     writers: dict[str, files.Writer] = {
-        "index.html": partial(Path.write_bytes, data=report.render(reproductions).encode()),
+        "index.html": partial(Path.write_bytes, data=report.render(reproductions, format).encode()),
         "claims.csv": partial(files.write_csv, claims_table(reproductions)),
     }
+    if len(animals := claims_table(reproductions, "animal")):
+        writers["animals.csv"] = partial(files.write_csv, animals)
     for each in reproductions:
-        writers[f"{each.paper.name}/{WIRING}.png"] = partial(Path.write_bytes, data=each.wiring)
-        for name, drawn in each.figures.items():
-            writers[f"{each.paper.name}/{name}.png"] = partial(Path.write_bytes, data=drawn.png)
+        for name, drawn in {WIRING: each.wiring, **each.figures}.items():
+            writers[f"{each.paper.name}/{name}.{format}"] = partial(Path.write_bytes, data=drawn.picture)
             for table_name, text in drawn.csvs.items():
                 writers[f"{each.paper.name}/{name}_{table_name}.csv"] = partial(Path.write_bytes, data=text)
     return writers
