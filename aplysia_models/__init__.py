@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from aplysia_models.experiments.sweeps.plots import plot_sweep
     from aplysia_models.experiments.sweeps.sweep import sweep
     from aplysia_models.fitting.search import fit
+    from aplysia_models.results.comparison import compare
     from aplysia_models.results.result import Result, load_result
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Shock",
     "Spikes",
     "__version__",
+    "compare",
     "fit",
     "instantiate",
     "load_result",

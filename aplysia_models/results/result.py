@@ -1,6 +1,7 @@
 """The outcome of one simulation."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from aplysia_models.data.paths import as_path
 from aplysia_models.results import neo_export, nwb_export, storage
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -37,12 +39,36 @@ class Result:
         self.circuit.cell_named(cell, "spike_times")
         return self.spikes["time_ms"][self.spikes["cell"] == cell].to_numpy(dtype=float, copy=True)
 
-    def plot(self, *names: str) -> "Figure":
-        """Draws the traces, and the spikes of cells that have none. Names such as "MN.v" or "LP*.v" select traces."""
-        from aplysia_models.results.plots import draw_run  # matplotlib is slow to import
+    def plot(
+        self,
+        *names: str,
+        window: tuple[float, float] | None = None,
+        time_unit: str | None = None,
+        axes: "Axes | Iterable[Axes] | None" = None,
+    ) -> "Figure":
+        """Draws the traces, and the spikes of cells that have none. Names such as "MN.v" or "LP*.v" select traces.
 
-        columns = [column for name in names for column in matching(name, self.run.recorded, "recorded variable")]
-        return draw_run(self.run, self.spikes, self.traces, list(dict.fromkeys(columns)))
+        window: the start and end to show, always in ms.
+        time_unit: "ms" or "s". By default that of `axes`; on new ones, seconds if the view ends after 20 s.
+        axes: matplotlib axes to draw on: one for all the traces, one for each, or `figure.axes` of an earlier plot.
+        """
+        from aplysia_models.results import plots  # matplotlib is slow to import
+
+        return plots.draw_run(self, *plots.selection([self], names), window, time_unit, axes)
+
+    def plot_spikes(
+        self,
+        *cells: str,
+        window: tuple[float, float] | None = None,
+        time_unit: str | None = None,
+        axes: "Axes | None" = None,
+    ) -> "Figure":
+        """A raster of the cells that can spike, or of those named, such as "LP*". The options are as for `plot`."""
+        from aplysia_models.results import plots
+
+        able = [name for name, cell in self.circuit.cells.items() if cell.can_spike]
+        rows = [cell for pattern in cells or ["*"] for cell in matching(pattern, able, "spiking cell")]
+        return plots.draw_run(self, [], list(dict.fromkeys(rows)), window, time_unit, axes)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Writes run.json, spikes.csv and traces.csv. It replaces a run saved there before, but no other file."""
