@@ -1,4 +1,5 @@
 from dataclasses import astuple
+from itertools import dropwhile, takewhile
 
 import numpy as np
 import pytest
@@ -29,6 +30,34 @@ def test_the_burst_is_the_run_that_holds_the_peak():
     assert phasic_response([1, 51, 101, 151, 600, 610, 630], 0).duration == approx(30)
 
 
+def test_the_sharpest_fall_passes_over_a_dip_and_leaves_out_fast_tonic_firing():
+    times = np.cumsum([5, 20, 30, 70, 50, 120, 66, 66, 70, 80])
+    assert phasic_response(times, 0).duration == approx(50)
+    assert phasic_response(times, 0, sharpest_fall=True).duration == approx(170)
+    assert phasic_response(times[:5], 0, sharpest_fall=True).duration == approx(170)
+
+
+def test_the_first_fall_leaves_out_firing_that_resumes_after_a_pause():
+    times = [-1100, 100, 130, 200, 3000, 3900, 4850, 6000]
+    assert tonic_response(times, 0).duration == 4850
+    assert tonic_response(times, 0, first_fall=True) == Firing(tonic_response(times, 0).peak_rate, 200)
+    assert tonic_response(TRAIN, 0, first_fall=True) == tonic_response(TRAIN, 0)
+
+
+@given(st.lists(st.sampled_from([10, 40, 66, 67, 200, 999, 1000, 3000]), max_size=30))
+def test_the_durations_agree_with_a_walk_along_the_intervals(intervals):
+    times = np.cumsum([0, *intervals])
+    raised = list(
+        takewhile(
+            lambda pair: pair[0] < 1000, dropwhile(lambda pair: pair[0] >= 1000, zip(intervals, times[1:], strict=True))
+        )
+    )
+    assert tonic_response(times, 0, first_fall=True).duration == (raised[-1][1] if raised else 0)
+    first, sharpest = (phasic_response(times, 0, sharpest_fall=flag) for flag in (False, True))
+    assert first.peak_rate == sharpest.peak_rate
+    assert first.duration <= sharpest.duration <= 1500.001
+
+
 @pytest.mark.parametrize("times", [[], [100], [-300, -200]])
 def test_no_response_measures_zero(times):
     assert phasic_response(times, 0) == tonic_response(times, 0) == Firing(0, 0)
@@ -51,6 +80,8 @@ def test_the_measures_ignore_order_and_the_origin_of_time(times, shift):
         (lambda: phasic_response([1, 1], 0), "Two spikes at 1 ms"),
         (lambda: phasic_response(TRAIN, "now"), "onset"),
         (lambda: phasic_response([], 0, burst_rate=0), "burst_rate"),
+        (lambda: phasic_response(TRAIN, 0, sharpest_fall="yes"), "sharpest_fall"),
+        (lambda: tonic_response(TRAIN, 0, first_fall="no"), "first_fall"),
         (lambda: tonic_response(TRAIN, 0, window=-1), "window"),
         (lambda: tonic_response(TRAIN, 10, end=5), "should come after onset"),
     ],
