@@ -3,7 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 _GAP = "[ '’]"  # between thousands; NFKC has made every kind of space a plain one
 
@@ -15,6 +18,7 @@ def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+_TO_ONES = str.maketrans("23456789", "1" * 8)
 
 
 def value_of(text: str, mark: str) -> float | None:
@@ -30,14 +34,26 @@ def value_of(text: str, mark: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def plain_values(texts: Sequence[str], mark: str) -> NDArray[np.float64] | None:
+    """As `value_of` gives them, but many times faster. None unless all are numbers without marks between thousands."""
+    joined = " ".join(texts)
+    if not joined.isascii() or joined.encode().translate(None, b"0123456789+-eE " + mark.encode()):
+        return None
+    try:
+        values = np.fromiter(map(float, texts if mark == "." else (text.replace(",", ".") for text in texts)), float)
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
 def is_number(text: str) -> bool:
     return value_of(text, ".") is not None or value_of(text, ",") is not None
 
 
-def decimal_mark(texts: Collection[str], delimiter: str | None) -> str | None:
+def decimal_mark(texts: Sequence[str], delimiter: str | None) -> str | None:
     """The mark that these numbers use; None if they read both ways, as 1,250 does, and nothing else tells."""
     two_ways = set()
-    for text in texts:
+    for text in _shapes(texts):
         with_point, with_comma = value_of(text, "."), value_of(text, ",")
         if (with_point is None) != (with_comma is None):
             return "," if with_point is None else "."
@@ -50,3 +66,9 @@ def decimal_mark(texts: Collection[str], delimiter: str | None) -> str | None:
         doubtful = delimiter == ";" or (delimiter != "," and any(text.isdigit() for text in texts))
         return None if doubtful else "."
     return None if two_ways else "."
+
+
+def _shapes(texts: Sequence[str]) -> Iterator[str]:
+    """Which digits a number has tells nothing of its mark, zeros apart. That leaves few to try."""
+    for start in range(0, len(texts), 10_000):
+        yield from dict.fromkeys("\0".join(texts[start : start + 10_000]).translate(_TO_ONES).split("\0"))

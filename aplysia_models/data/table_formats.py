@@ -8,19 +8,21 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from aplysia_models.data.table_rows import Lines, Rows, Stored
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 
-MAX_BYTES = 2**25
+MAX_BYTES = 2**26
 MAX_UNPACKED_BYTES = 2**28  # of a workbook, which is a zip file
-MAX_FIELDS = 5_000_000
 
-_DELIMITERS = ("\t", ";", ",")
+_DELIMITERS = ("\t", ";", ",", " ")  # the last stands for any run of spaces and tabs
+# A unit in brackets stays with its heading.
+_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\d()\[\]]+[)\]])?)', re.ASCII)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's mark does
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,28 +33,22 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byt
 _SAVE_AGAIN = "Save it as CSV or xlsx."
 
 
-class Stored(str):
-    """A number that a workbook holds as a number, so that its decimal mark is not in question."""
-
-
-class Row(NamedTuple):
-    line: int  # counted from 1, as an editor or a spreadsheet does
-    fields: list[str]  # trimmed, and without empty ones at the end
-
-
 @dataclass(frozen=True)
 class Reading:
     """One way to read a file: a sheet of a workbook, or text split at one delimiter."""
 
-    rows: Callable[[], Iterator[Row]]  # those that are not empty
+    lines: Callable[[], Lines]
     sheet: str | None = None
     delimiter: str | None = None
     guessed_encoding: bool = False
 
+    def rows(self, limit: int | None = None) -> Rows:
+        return Rows.of(self.lines(), limit)
+
 
 def readings(path: Path, encoding: str | None, sheet: str | None) -> list[Reading]:
     """The content tells the format, whatever the name. Errors leave the naming of the file to the caller."""
-    data = _content(path)
+    data = content(path)
     if data.startswith(b"PK\x03\x04"):
         return _sheets(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -62,10 +58,11 @@ def readings(path: Path, encoding: str | None, sheet: str | None) -> list[Readin
     text, guessed = _decoded(data, encoding)
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's convention
     delimiters = (declared[1],) if declared else _DELIMITERS
-    return [Reading(partial(_text_rows, text, each), None, each, guessed) for each in delimiters]
+    data = text.rstrip().replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace") + b"\n"
+    return [Reading(partial(_text_lines, data, each), None, each, guessed) for each in delimiters]
 
 
-def _content(path: Path) -> bytes:
+def content(path: Path) -> bytes:
     try:
         if not path.is_file():
             raise AplysiaError("it is not a regular file." if path.exists() else "there is no such file.")
@@ -95,35 +92,27 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, bool]:
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\0", "")), guessed
 
 
-def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    def numbered() -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-        line = 1
-        try:
-            for fields in reader:
-                # An unclosed quote would swallow the rows after it.
-                if reader.line_num > line and fields[-1].endswith("\n") and reader.line_num >= last_line:
-                    raise csv.Error("a quotation mark is not closed")
-                yield Row(line, [field.strip() for field in fields])
-                line = reader.line_num + 1
-        except csv.Error as error:
-            raise AplysiaError(f"line {line} is not a row of a table: {error}.") from None
+def _text_lines(data: bytes, delimiter: str) -> Lines:
+    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n")  # StringIO would take four bytes a letter
+    if delimiter == " ":
+        plain = data.isascii() and not any(mark in data for mark in (b'"', b"(", b"["))
+        yield from enumerate(map(str.split if plain else _words, text), 1)
+        return
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    line, last_line = 1, data.count(b"\n")
+    try:
+        for fields in reader:
+            # An unclosed quote would swallow the rows after it.
+            if reader.line_num > line and fields[-1].endswith("\n") and reader.line_num >= last_line:
+                raise csv.Error("a quotation mark is not closed")
+            yield line, map(str.strip, fields)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise AplysiaError(f"line {line} is not a row of a table: {error}.") from None
 
-    text = text.rstrip() + "\n"
-    last_line = text.count("\n") + text.count("\r") - text.count("\r\n")
-    return _filled(numbered())
 
-
-def _filled(rows: Iterator[Row]) -> Iterator[Row]:
-    count = 0
-    for row in rows:
-        count += len(row.fields) or 1
-        if count > MAX_FIELDS:
-            raise AplysiaError(f"it exceeds the limit of {MAX_FIELDS:,} fields.")
-        while row.fields and not row.fields[-1]:
-            row.fields.pop()
-        if row.fields:
-            yield row
+def _words(line: str) -> list[str]:
+    return [(quoted or bare).strip() for quoted, bare in _WORD.findall(line)]
 
 
 def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
@@ -139,7 +128,7 @@ def _sheets(data: bytes, wanted: str | None) -> list[Reading]:
     if wanted is not None and wanted not in names:
         raise unknown_name("sheet", wanted, names)
     chosen = names if wanted is None else [wanted]
-    return [Reading(partial(_sheet_rows, values[name], formulas[name]), sheet=name) for name in chosen]
+    return [Reading(partial(_sheet_lines, values[name], formulas[name]), sheet=name) for name in chosen]
 
 
 def _workbook(data: bytes, data_only: bool) -> Any:
@@ -149,26 +138,23 @@ def _workbook(data: bytes, data_only: bool) -> Any:
         return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
 
 
-def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    def numbered() -> Iterator[Row]:
-        # The stated size of a sheet is often wrong.
-        values.reset_dimensions()
-        formulas.reset_dimensions()
-        results, passed = values.iter_rows(), 0
-        try:
-            for line, cells in enumerate(formulas.iter_rows(), 1):
-                if any(cell.data_type == "f" for cell in cells):
-                    saved, passed = next(itertools.islice(results, line - passed - 1, None)), line
-                    # A formula without a saved result stays a formula, rather than passing for an empty cell.
-                    cells = [
-                        cell if result.value is None and result.data_type != "str" else result
-                        for cell, result in zip(cells, saved, strict=True)
-                    ]
-                yield Row(line, [_field(cell.value) for cell in cells])
-        except Exception as error:
-            raise AplysiaError(f"the sheet {values.title!r} is damaged ({error}).") from None
-
-    return _filled(numbered())
+def _sheet_lines(values: Any, formulas: Any) -> Lines:
+    # The stated size of a sheet is often wrong.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    results, passed = values.iter_rows(), 0
+    try:
+        for line, cells in enumerate(formulas.iter_rows(), 1):
+            if any(cell.data_type == "f" for cell in cells):
+                saved, passed = next(itertools.islice(results, line - passed - 1, None)), line
+                # A formula without a saved result stays a formula, rather than passing for an empty cell.
+                cells = [
+                    cell if result.value is None and result.data_type != "str" else result
+                    for cell, result in zip(cells, saved, strict=True)
+                ]
+            yield line, [_field(cell.value) for cell in cells]
+    except Exception as error:
+        raise AplysiaError(f"the sheet {values.title!r} is damaged ({error}).") from None
 
 
 def _field(value: object) -> str:

@@ -3,11 +3,11 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aplysia_models import AplysiaError, AplysiaWarning
-from aplysia_models.data import numerals, table_formats
+from aplysia_models.data import numerals, table_formats, table_rows
 from aplysia_models.data.table_files import read_table
 
 PLAIN = "name,a,b\nx,1.5,-2\ny,1200.25,4\n"
@@ -46,6 +46,7 @@ def workbook(tmp_path, **sheets):
         PLAIN.replace("\n", "\r"),
         PLAIN.replace("\n", ",\n  \n,,,\n"),
         PLAIN.replace(",", "\t"),
+        PLAIN.replace(",", "   "),
         PLAIN.replace(",", " , ").rstrip(),
         PLAIN.replace(",", ";").replace(".", ","),
         "sep=|\n" + PLAIN.replace(",", "|"),
@@ -125,7 +126,7 @@ def test_a_formula_counts_by_its_saved_result_and_never_as_empty(tmp_path):
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_UNPACKED_BYTES", "MAX_FIELDS"])
 def test_limits(tmp_path, monkeypatch, limit):
     path = workbook(tmp_path, data=[["name", "a", "b"], ["x", 1, 2]])
-    monkeypatch.setattr(table_formats, limit, 4)
+    monkeypatch.setattr(table_rows if limit == "MAX_FIELDS" else table_formats, limit, 4)
     with pytest.raises(AplysiaError, match="exceeds the limit"):
         contents(path)
 
@@ -135,3 +136,11 @@ def test_a_number_survives_any_convention(value, marks):
     text = f"{value:,.4f}".translate({ord("."): marks[0], ord(","): marks[1]})
     assert numerals.decimal_mark([text], "\t") == marks[0]
     assert np.isclose(numerals.value_of(text, marks[0]), value, rtol=0, atol=1e-4)
+
+
+@given(st.lists(st.text("0129.,+-e _", min_size=1, max_size=6), min_size=1, max_size=3), st.sampled_from(".,"))
+@settings(max_examples=300)
+def test_the_fast_reading_of_numbers_agrees_with_the_careful_one(texts, mark):
+    texts = [text.strip() for text in texts]
+    fast = numerals.plain_values(texts, mark)
+    assert fast is None or fast.tolist() == [numerals.value_of(text, mark) for text in texts]

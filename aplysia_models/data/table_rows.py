@@ -1,0 +1,84 @@
+"""A table's rows, held so that a column of a million comes out at once."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aplysia_models.errors import AplysiaError
+
+MAX_FIELDS = 5_000_000
+
+Texts = NDArray[np.object_]
+Indices = NDArray[np.intp]
+Lines = Iterable[tuple[int, Iterable[str]]]  # each line's number, and its trimmed fields
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its decimal mark is not in question."""
+
+
+class Row(NamedTuple):
+    line: int  # counted from 1, as an editor or a spreadsheet does
+    fields: list[str]  # trimmed, and without empty ones at the end
+
+
+@dataclass(frozen=True, eq=False)
+class Rows(Sequence[Row]):
+    """The rows that are not empty. They may differ in width."""
+
+    fields: Texts  # of all rows, end to end
+    starts: Indices
+    widths: Indices
+    lines: Indices
+
+    @classmethod
+    def of(cls, lines: Lines, limit: int | None = None) -> "Rows":
+        """All of them, or the first `limit` that are not empty."""
+        fields: list[str] = []
+        ends, numbers, filled = array("q", [0]), array("q"), 0
+        for number, row in lines:
+            fields += row
+            ends.append(len(fields))
+            numbers.append(number)
+            if len(fields) > MAX_FIELDS or number > MAX_FIELDS:
+                raise AplysiaError(f"it exceeds the limit of {MAX_FIELDS:,} fields.")
+            if limit and (filled := filled + any(fields[ends[-2] :])) == limit:
+                break
+        texts, bounds = np.array(fields, dtype=object), np.array(ends, dtype=np.intp)
+        used = np.append(-1, np.flatnonzero(texts.astype(bool)))
+        widths = used[np.searchsorted(used, bounds[1:]) - 1] + 1 - bounds[:-1]
+        return cls(texts, bounds[:-1], widths, np.array(numbers, dtype=np.intp))[widths > 0]
+
+    @classmethod
+    def of_grid(cls, texts: Texts) -> "Rows":
+        count, width = texts.shape
+        return cls(texts.ravel(), np.arange(count) * width, np.full(count, width), np.arange(count) + 1)
+
+    def column(self, column: int) -> Texts:
+        """Empty strings where a row is too short."""
+        texts = np.full(len(self), "", dtype=object)
+        reaching = self.widths > column
+        texts[reaching] = self.fields[self.starts[reaching] + column]
+        return texts
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.__getitem__, range(len(self)))
+
+    @overload
+    def __getitem__(self, which: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, which: slice | NDArray[Any]) -> "Rows": ...
+
+    def __getitem__(self, which: int | slice | NDArray[Any]) -> "Row | Rows":
+        if isinstance(which, slice | np.ndarray):
+            return Rows(self.fields, self.starts[which], self.widths[which], self.lines[which])
+        start = self.starts[which]
+        return Row(int(self.lines[which]), self.fields[start : start + self.widths[which]].tolist())
