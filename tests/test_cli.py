@@ -87,7 +87,7 @@ def test_reproduce_writes_a_whole_report_and_workers_do_not_change_it(command, t
     targets = ["baxter2007.fig5", "baxter2007.methods"]
     for jobs in "12":
         status, out, _ = command("reproduce", *targets, "--jobs", jobs, "--out", jobs)
-        assert (status, "4 of 6 claims hold" in out) == (0, True)
+        assert (status, "5 of 8 claims hold" in out) == (0, True)
     serial, parallel = tmp_path / "1", tmp_path / "2"
     for path in serial.rglob("*.csv"):
         assert path.read_bytes() == (parallel / path.relative_to(serial)).read_bytes()
@@ -97,7 +97,7 @@ def test_reproduce_writes_a_whole_report_and_workers_do_not_change_it(command, t
     for row in rows:
         assert row["holds"] == str(float(row["low"]) <= float(row["measured"]) <= float(row["high"])).lower()
     plotted = pd.read_csv(serial / "baxter2007" / "fig5_output.csv", index_col="condition")
-    assert plotted.loc["synchronous", "mn_spikes"] == float(rows[3]["measured"]) == 18
+    assert plotted.loc["synchronous", "mn_spikes"] == float(rows[5]["measured"]) == 18
     page = Links((serial / "index.html").read_text())
     assert sum(target.startswith("data:image/png") for target in page.targets) == 3
     assert all(t.startswith("data:") or t in page.ids or (serial / t).is_file() for t in page.targets)

@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 import support
@@ -114,6 +116,35 @@ def test_the_options_remove_one_rule_each():
         baxter2007.build(depression="no")
 
 
+@pytest.mark.parametrize("dt", [None, 0.005])
+def test_as_printed_the_rules_act_above_0_mv_and_scale_the_conductance(dt):
+    circuit = baxter2007.build(variant="printed").without("SN2", "SN3", "SN4", "LP*")
+    spikes = am.Spikes("SN1", [20, 70, 120])
+    result = am.simulate(circuit, [spikes], 200, record=["SN1.v", "SN1->MN.*"], sample=0.01, dt=dt)
+    time, above = result.traces.index.to_numpy(), result.traces["SN1.v"].to_numpy() > 0
+    assert above.sum() * 0.01 > 3 * 3.3  # so a window of 3 ms would not pass
+    dep, pot = [1.0], [1.0]
+    for spiking in above[1:]:
+        dep.append(dep[-1] + 0.01 * (-dep[-1] / 10 if spiking else (1 - dep[-1]) / 700))
+        pot.append(pot[-1] + 0.01 * (pot[-1] / 100 if spiking else (1 - pot[-1]) / 5000))
+    since = (time[:, None] - result.spike_times("SN1")).clip(0)
+    a = ((1 - np.exp(-since.clip(max=3) / 50)) * np.exp(-(since - 3).clip(0) / 50)).sum(axis=1)
+    traces = result.traces.rename(columns=lambda name: name.rpartition(".")[2])
+    assert traces[["dep", "pot"]].to_numpy() == approx(np.transpose([dep, pot]), rel=0.005)
+    assert traces["g"].to_numpy() == approx(0.28 * a * dep * np.array(pot), abs=1e-4)
+
+
+def test_the_variants_differ_only_in_their_plasticity(tmp_path):
+    plain = (baxter2007.build(depression=False, potentiation=False, variant=name) for name in ("deposit", "printed"))
+    deposit, printed = (protocols.respond(circuit, protocols.train(10, 3)) for circuit in plain)
+    support.assert_accurate(printed.spike_times("MN"), deposit.spike_times("MN"), onset=1000)
+    assert am.load_result(printed.save(tmp_path)).run == printed.run
+    with pytest.raises(am.AplysiaError, match="'deposit' or 'printed'"):
+        baxter2007.build(variant="paper")
+    with pytest.raises(am.AplysiaError, match="only be Depression and Potentiation"):
+        dataclasses.replace(printed.circuit.synapses["SN1->MN"], plasticity=(am.boyle2005.learning_rule(),))
+
+
 def test_the_stored_stagger_is_what_the_search_finds():
     rivals = [(0, 10, 40, 80), (0, 28, 56, 84), (0, 30, 50, 90), (0, 10, 20, 30), (0, 50, 100, 150)]
     assert set(rivals) <= set(stagger.candidates())
@@ -123,8 +154,16 @@ def test_the_stored_stagger_is_what_the_search_finds():
 
 
 def test_which_claims_hold():
-    failing = {"methods.spike_width": approx(5.3, abs=0.1), "methods.potentiation": approx(74.6, abs=0.2)}
+    failing = {"methods.spike_width": 5.34, "methods.potentiation": 74.6, "methods.net_release": 42.8}
+    failing = {name: approx(value, rel=0.005) for name, value in failing.items()}
     support.assert_verdicts("baxter2007", failing)
+
+
+def test_what_the_printed_variant_gives():
+    found = {name: each for name, each in support.findings("baxter2007").items() if each.alternative is not None}
+    assert (sum(each.alternative_holds for each in found.values()), len(found)) == (15, 33)
+    expected = {"methods.net_release": 45.2, "fig5.sync_count": 18, "fig4.slow_count": 5, "fig7.tonic_count": 18}
+    assert {name: found[name].alternative for name in expected} == approx(expected, rel=0.005)
 
 
 def test_the_figures_draw():

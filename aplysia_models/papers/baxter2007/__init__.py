@@ -26,5 +26,12 @@ PAPER = Paper(
         "We had the paper's text but not its figures, and the text does not say how the asynchronous input was "
         "staggered. Our lags are fitted to Figs 4A and 5, many others fit about as well, and the spike counts of "
         "other figures depend on the choice.",
+        "The measured values are of the deposit. As printed, DEP and POT act while the sensory neuron is above 0 mV, "
+        "and scale the conductance instead of the release. That column keeps the deposit's strengths and our lags.",
     ),
+    rely_on="It is the authors' own model, and gives their simulator's spikes. Interneurons prolong the response, "
+    "depression cuts it, and potentiation restores part of it.",
+    do_not_rely_on="Spike counts for staggered input, or small differences between input patterns: they hang on "
+    "lags that we fitted.",
+    alternative="As printed",
 )

@@ -21,12 +21,15 @@ def draw_methods(data: Tables) -> Drawing:
     spike.set(
         title="The deposit's burst in SN1", xlabel="Spike", ylabel="Width at 0 mV (ms)", ylim=0, xticks=[1, 10, 19]
     )
-    for axes, rate, rule, level in ((depression, "10 Hz", "dep", 0.25), (potentiation, "20 Hz", "pot", 1.5)):
-        draw_trace(axes, data["plasticity"].loc[rate], f"SN1->MN.{rule}")
+    slow, fast = (data["plasticity"].loc[rate] for rate in ("10 Hz", "20 Hz"))
+    draw_trace(depression, slow, "SN1->MN.dep", color=style.VERMILION, label="DEP")
+    draw_trace(potentiation, fast, "SN1->MN.pot", color=style.GREEN, label="POT")
+    potentiation.plot(fast.index / 1000, fast.prod(axis="columns"), linewidth=0.9, label="release: DEP × POT")
+    for axes, rate, level, end in ((depression, "10 Hz", 0.25, 2), (potentiation, "20 Hz", 1.5, 5)):
         axes.axhline(level, color=style.BLACK, linestyle="--", label=f"paper: about {level}")
-        axes.set(title=f"1 s at {rate}", xlabel=_TIME, ylabel=f"{rule.upper()} (relative)")
+        axes.set(title=f"1 s at {rate}", xlabel=_TIME, ylabel="Relative level", xlim=(-0.2, end), ylim=0)
     for axes in (spike, depression, potentiation):
-        axes.legend()
+        axes.legend(loc="lower right")
     return figure
 
 
@@ -78,14 +81,14 @@ def draw_fig3(data: Tables) -> Drawing:
     return figure
 
 
-def side_by_side(published: Mapping[str, str], *, plasticity: bool = False) -> Callable[[Tables], Drawing]:
-    """A column of traces for each condition, headed by our output and what the paper says of it."""
+def side_by_side(published: Mapping[str, tuple[str, str]], *, plasticity: bool = False) -> Callable[[Tables], Drawing]:
+    """A column of traces for each condition, headed by our count and duration, each with the paper's."""
 
     @style.styled
     def draw(data: Tables) -> Drawing:
         heights = [1, 1, 1.6, *([1.2] if plasticity else [])]
         figure, grid = style.panels(
-            len(heights), 2, height=1 + 1.05 * sum(heights), sharex=True, sharey="row", height_ratios=heights
+            len(heights), 2, height=1.2 + 1.05 * sum(heights), sharex=True, sharey="row", height_ratios=heights
         )
         for column, (name, output) in zip(zip(*grid, strict=True), data["output"].iterrows(), strict=True):
             traces = data["traces"].loc[str(name)]
@@ -96,8 +99,12 @@ def side_by_side(published: Mapping[str, str], *, plasticity: bool = False) -> C
             if plasticity:
                 draw_trace(column[3], traces, "SN1->MN.pot", color=style.GREEN, label="POT")
                 draw_trace(column[3], traces, "SN1->MN.dep", color=style.VERMILION, label="DEP")
-            ours = f"{output['mn_spikes']:.0f} MN spikes in {output['duration_s']:.2f} s"
-            column[0].set_title(f"{str(name)[0].upper()}{str(name)[1:]}\n{ours} (paper: {published[str(name)]})")
+            count, duration = published[str(name)]
+            column[0].set_title(
+                f"{str(name)[0].upper()}{str(name)[1:]}\n"
+                f"MN spikes: {output['mn_spikes']:.0f} (paper: {count})\n"
+                f"Duration: {output['duration_s']:.2f} s (paper: {duration})"
+            )
             column[-1].set(xlabel=_TIME, xlim=(-0.3, data["output"]["duration_s"].max() + 0.8))
         for row, label in zip(grid, ("SN (mV)", "LP1 (mV)", "MN (mV)", "Relative level"), strict=False):
             row[0].set_ylabel(label)
@@ -113,14 +120,14 @@ FIGURES = (
         "methods",
         "Methods: the spike, depression and potentiation",
         "The three numbers that the paper gives for its building blocks, each marked by a dashed line.",
-        tables.methods,
+        tables.with_printed(tables.methods),
         draw_methods,
     ),
     Figure(
         "fig1a",
         "Fig. 1A: synaptic dynamics",
         "One sensory neuron fires for 1 s at 15 Hz. MN is held at −90 mV, and the interneurons are kept silent.",
-        tables.fig1a,
+        tables.with_printed(tables.fig1a),
         draw_fig1a,
     ),
     Figure(
@@ -128,15 +135,15 @@ FIGURES = (
         "Fig. 1B: the interneuron's fast and slow EPSP",
         "Five spikes in LP1, with MN held at −90 mV. Two equal test pulses show the conductance that the slow EPSP "
         "closes.",
-        tables.fig1b,
+        tables.with_printed(tables.fig1b),
         draw_fig1b,
     ),
     Figure(
         "fig2",
         "Fig. 2: interneurons prolong the response",
         "The four sensory neurons fire for 1 s at 10 Hz, without and with their synapses onto the interneurons.",
-        tables.fig2,
-        side_by_side({"monosynaptic": "fewer than 10", "whole circuit": "more than 10"}),
+        tables.with_printed(tables.fig2),
+        side_by_side({"monosynaptic": ("fewer than 10", "brief"), "whole circuit": ("more than 10", "prolonged")}),
     ),
     Figure(
         "fig3",
@@ -150,28 +157,28 @@ FIGURES = (
         "Fig. 4: slow input is preferred",
         "Five spikes in each sensory neuron, spread over 1 s or packed into 0.25 s. The bottom row is the paper's "
         "panel C.",
-        tables.fig4,
-        side_by_side({"5 Hz": "16 in 3 s", "20 Hz": "11 in 2.3 s"}, plasticity=True),
+        tables.with_printed(tables.fig4),
+        side_by_side({"5 Hz": ("16", "3 s"), "20 Hz": ("11", "2.3 s")}, plasticity=True),
     ),
     Figure(
         "fig5",
         "Fig. 5: synchrony is detected",
         "The same 5 Hz trains, staggered or simultaneous. In the second, the two sensory traces coincide.",
-        tables.fig5,
-        side_by_side({"asynchronous": "16 in 3 s", "synchronous": "18 in 3.4 s"}),
+        tables.with_printed(tables.fig5),
+        side_by_side({"asynchronous": ("16", "3 s"), "synchronous": ("18", "3.4 s")}),
     ),
     Figure(
         "text",
         "Section 3.2: a pattern that the circuit ignores",
         "Eight spikes, evenly spaced or in pairs. The paper describes this without a figure.",
-        tables.text,
-        side_by_side({"tonic 8 Hz": "both equal", "four 20 Hz pairs": "both equal"}, plasticity=True),
+        tables.with_printed(tables.text),
+        side_by_side(dict.fromkeys(("tonic 8 Hz", "four 20 Hz pairs"), ("both equal", "both equal")), plasticity=True),
     ),
     Figure(
         "fig7",
         "Fig. 7: a simulated tail shock",
         "Eighteen spikes in each sensory neuron over 3 s: a burst and an afterdischarge, or evenly spaced.",
-        tables.fig7,
-        side_by_side({"tail shock": "34 in 5 s", "tonic 6 Hz": "42 in 6.3 s"}, plasticity=True),
+        tables.with_printed(tables.fig7),
+        side_by_side({"tail shock": ("34", "5 s"), "tonic 6 Hz": ("42", "6.3 s")}, plasticity=True),
     ),
 )

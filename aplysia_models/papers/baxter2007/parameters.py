@@ -21,8 +21,8 @@ CELLS = {
 
 # Synapses (deposit).
 #          g (µS)  E (mV)  u1, u2 (ms)  gain
-SENSORY = (0.28,   10,     50,   0.01,  1)
-LP_FAST = (0.14,   10,     50,   0.01,  1)
+SENSORY = (0.28,   10,     50,   0.01)
+LP_FAST = (0.14,   10,     50,   0.01)
 LP_SLOW = (0.0135, -110,   1000, 1000,  500)
 
 # Plasticity of the sensory synapses (Methods).
