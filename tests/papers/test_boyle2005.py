@@ -129,7 +129,7 @@ def test_conditioning_needs_the_tap_first_and_fades_with_the_delay():
 
 
 def test_which_claims_hold():
-    support.assert_verdicts("boyle2005", failing={})
+    support.assert_verdicts("boyle2005", failing={"fig10_10.serotonin": approx(76.7, abs=0.1)})
 
 
 def test_which_claims_fail_with_the_tables_constants():

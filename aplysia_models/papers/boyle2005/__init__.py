@@ -37,8 +37,13 @@ PAPER = Paper(
         "The thesis's Table 10.2 and its program in Appendix A give different constants. We measure with the "
         "appendix's, chosen because only they condition; only the table's give the stated peak of serotonin. Neither "
         "set meets every claim alone.",
-        "The author chose the constants to give these results, so agreement checks our rebuilding, not the biology.",
+        "The author chose the constants to give most of these results, so agreement checks our rebuilding, not the "
+        "biology.",
         "The ranges come from the thesis's text and captions, not from its plotted points.",
     ),
     alternative="With Table 10.2",
+    rely_on="It follows the thesis's program: the synapse habituates, recovers, sensitizes and conditions as "
+    "described, over seconds to an hour.",
+    do_not_rely_on="The agreement as evidence about the animal: the author built the equations to give most of these "
+    "results. The thesis gives two sets of constants, and neither meets all that it says.",
 )

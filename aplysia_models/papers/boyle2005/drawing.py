@@ -160,7 +160,18 @@ def delay(data: Tables) -> Drawing:
         curve = data["curve"]["percent_at_900_s"].loc[constants].loc[force]
         label = f"{_SOURCES[constants]}, {force} g/mm²"
         axes.plot(curve, marker="o", label=label, **_look(constants, colour))
-    axes.axvline(0.5, label="thesis: best at 0.5 s", **_PAPER)
+        if constants == "appendix":
+            best = float(curve.idxmax())
+            axes.annotate(
+                f"ours peaks at {best:g} s",
+                (best, curve.max()),
+                (-0.15, curve.max()),
+                color=colour,
+                ha="right",
+                va="center",
+                arrowprops={"arrowstyle": "->", "color": colour, "shrinkB": 4},
+            )
+    axes.axvline(0.5, label="the thesis's optimum, 0.5 s", **_PAPER)
     axes.set_xscale("symlog", linthresh=1, linscale=1.2)
     ticks = (-10, -2, -1, -0.5, 0, 0.5, 1, 2, 5, 10, 30, 60)
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
@@ -202,15 +213,21 @@ def _course(
 
 
 def _responses(axes: Axes, outcome: pd.DataFrame, condition: str) -> None:
-    """Against the number of the tap, as in the thesis; a shock stands where it falls between two taps."""
+    """Against the tap's number, as in the thesis. Tests are shaded, and no line enters them or crosses a shock."""
     table = _of(outcome, condition)
-    for percent, source, look in _each_source(table["percent"].dropna(), style.BLUE):
-        axes.plot(range(1, len(percent) + 1), percent, marker="o", label=source, **look)
     trials = table.loc["appendix"]
-    taps, shocks = trials["time_ms"][trials["tap_spikes"] > 0], trials[trials["shock"] > 0]
-    for time in shocks["time_ms"] + shocks["delay_ms"].fillna(0):
-        place = np.interp(time, taps, range(1, len(taps) + 1))
+    taps, shocks = trials[trials["tap_spikes"] > 0], trials[trials["shock"] > 0]
+    numbers, shock_times = np.arange(1.0, len(taps) + 1), shocks["time_ms"] + shocks["delay_ms"].fillna(0)
+    tests = (taps["phase"] == "posttest").to_numpy()
+    breaks = 1 + np.flatnonzero(np.diff(tests) | (np.diff(np.searchsorted(shock_times, taps["time_ms"])) > 0))
+    for percent, source, look in _each_source(table["percent"].dropna(), style.BLUE):
+        x, y = (np.insert(np.asarray(values), breaks, np.nan) for values in (numbers, percent))
+        axes.plot(x, y, marker="o", label=source, **look)
+    for place in np.interp(shock_times, taps["time_ms"], numbers):
         axes.axvline(place, color=style.ORANGE, zorder=0, label="shock")
+    end = len(taps) + 0.5
+    axes.axvspan(numbers[tests][0] - 0.5, end, color=style.GREY, alpha=0.15, linewidth=0, zorder=0, label="tests")
+    axes.set_xlim(0.5, end)
     axes.axhline(100, color=style.GREY, linewidth=0.6, zorder=0)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
     axes.set_xlabel("Stimulus number")

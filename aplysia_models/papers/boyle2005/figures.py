@@ -123,7 +123,8 @@ FIGURES = (
         "delay",
         "Conditioning against the delay",
         "The response 900 s after one tap with a half-strength shock, as in Fig. 11-7 but for many more delays, and "
-        "against a pretest. The floor is what is left of sensitization alone.",
+        "against a pretest. The floor is what is left of sensitization alone. The curves peak when the tap's calcium "
+        "does, a little before the thesis's 0.5 s, and fall slowly after it.",
         tables.delay,
         drawing.delay,
     ),

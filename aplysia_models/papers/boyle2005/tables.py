@@ -14,7 +14,7 @@ from aplysia_models.papers.boyle2005.circuit import build
 from aplysia_models.papers.boyle2005.parameters import SECOND
 from aplysia_models.papers.boyle2005.protocols import STANDARD, run, stimuli
 from aplysia_models.papers.paper import Tables, stacked, traces_from
-from aplysia_models.training.trials import TAP_POLYNOMIAL, Protocol, Tap, Tetanus
+from aplysia_models.training.trials import TAP_POLYNOMIAL, Protocol, Tap, Tetanus, Trial
 
 ONE_SPIKE = Tetanus(1)
 # In s, close together where the curve bends.
@@ -25,9 +25,7 @@ _SYNAPSE = "LE->LFS."
 
 def fig9_1() -> Tables:
     forces = np.linspace(0, 25, 251)
-    protocol = Protocol()
-    for force in forces:
-        protocol = protocol.tap_only(interval=300, tap=Tap(force))
+    protocol = Protocol(trials=tuple(Trial(300 * (1 + i), "training", Tap(force)) for i, force in enumerate(forces)))
     fired = simulate(build().without("LE->LFS"), stimuli(protocol), protocol.duration, record=[]).spike_times("LE")
     counts, _ = np.histogram(fired, [*(trial.time for trial in protocol.trials), protocol.duration])
     columns = {"spikes": counts, "polynomial": np.polyval(TAP_POLYNOMIAL, forces)}
