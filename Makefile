@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint notebooks check-notebooks check-install check-claims benchmark
+.PHONY: reproduce test lint notebooks check-notebooks check-install check-claims check-ye2013 benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -27,6 +27,9 @@ check-install: .venv/installed-dev
 
 check-claims: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 checks/test_claims.py
+
+check-ye2013: .venv/installed-dev
+	$(BIN)/python -m pytest checks/test_ye2013.py
 
 benchmark: .venv/installed .venv-brian2/installed
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import support
@@ -11,10 +9,11 @@ from scipy.integrate import solve_ivp
 import aplysia_models as am
 from aplysia_models import ye2013
 from aplysia_models.circuit.run import Run
-from aplysia_models.papers.ye2013 import calibration, protocols
+from aplysia_models.papers.ye2013 import calibration, claims, protocols
 from aplysia_models.papers.ye2013.parameters import CALIBRATED, REST
 
 PRINTED = ye2013.build(variant="printed")
+MERGED = protocols.merged(ye2013.build())
 
 
 @pytest.mark.parametrize("variant", ["printed", "calibrated"])
@@ -72,9 +71,9 @@ def gate_kinetics(voltages):
     return steady, shortest + (longest - shortest) / (1 + np.exp((v - h1) / s1)) / (1 + np.exp((v - h2) / s2))
 
 
-def solve_with_scipy(current, stop, duration, sn_capacitance, sensory_gain, slow_gain, depleting):
+def solve_with_scipy(current, stop, duration, sn_capacitance, mn_capacitance, alpha_ic, slow_gain, depleting):
     """The paper's equations for one SN, one LP and MN. Equal currents make the four SNs, and the two LPs, alike."""
-    tau = np.array([2.7, 4, 2, 6000])
+    tau, (sn_mn, sn_lp, lp_mn) = np.array([2.7, 4, 2, 6000]), alpha_ic
 
     def derivatives(t, y, sn_on, lp_on, injected):
         (sn, lp, mn), x, a, da, store = y[:3], y[3:22], y[22:26], y[26:30], y[30]
@@ -82,14 +81,14 @@ def solve_with_scipy(current, stop, duration, sn_capacitance, sensory_gain, slow
         i_sn = 10 * x[0] ** 3 * x[1] * (sn - 70) + sn_k * (sn + 70) + 0.01 * x[6] ** 3 * x[7] * (sn - 60)
         i_sn += 0.033 * (sn + 18) - injected
         i_lp = 8 * x[9] ** 3 * x[10] * (lp - 70) + 4.2 * x[11] ** 3 * x[12] * (lp + 70) + 0.02 * (lp + 51)
-        i_lp += 4 * 0.007 * 4 * sensory_gain * a[1] * (lp - 30)
+        i_lp += 4 * 0.007 * sn_lp * a[1] * (lp - 30)
         i_mn = 5.5 * x[13] ** 3 * x[14] * (mn - 67) + 10 * x[15] * x[16] * (mn + 75) + 0.2 * x[17] * x[18] * (mn - 87)
-        i_mn += 0.035 * (mn + 19) + (4 * 0.16 * 2.7 * sensory_gain * a[0] + 2 * 0.05 * 2.5 * a[2]) * (mn - 30)
+        i_mn += 0.035 * (mn + 19) + (4 * 0.16 * sn_mn * a[0] + 2 * 0.05 * lp_mn * a[2]) * (mn - 30)
         i_mn += 2 * 0.035 / (1 + slow_gain * a[3]) * (mn + 70)
         steady, tau_x = gate_kinetics(y[:3])
         release = np.array([sn_on, sn_on, lp_on, lp_on * store])
         d_store = depleting * (-store / 0.5 if lp_on else (1 - store) / 60_000)
-        d_v = [-i_sn / sn_capacitance, -i_lp, -i_mn / 10]
+        d_v = [-i_sn / sn_capacitance, -i_lp, -i_mn / mn_capacitance]
         return np.concatenate([d_v, (steady - x) / tau_x, da, (release - a - 2 * tau * da) / tau**2, [d_store]])
 
     def crossing(cell, armed):
@@ -120,8 +119,8 @@ def solve_with_scipy(current, stop, duration, sn_capacitance, sensory_gain, slow
 @pytest.mark.parametrize(
     ("variant", "current", "duration", "equations", "counts"),
     [
-        ("printed", 4, 600, (4, 400, 600, 1, 1, 8, False), [4, 3, 3]),
-        ("calibrated", 0.7, 6000, (0.7 * 4.6, 400, 6000, 0.01, 5, 8 * 1460, True), [6, 6, 9]),
+        ("printed", 4, 600, (4, 400, 600, 1, 10, (2.7, 4, 2.5), 8, False), [4, 3, 3]),
+        ("calibrated", 0.7, 4000, (0.7 * 4.7, 400, 4000, 0.001, 1, (1, 25, 25), 8 * 1330, True), [6, 6, 10]),
     ],
 )
 def test_agrees_with_an_independent_solution_of_the_equations(variant, current, duration, equations, counts):
@@ -137,14 +136,13 @@ def test_the_bursts_are_converged():
     support.assert_converged(Run(ye2013.build(), ye2013.standard_stimulus(), 3000, []), onset=100)
 
 
-@pytest.mark.parametrize(("alpha_dc", "duration"), [(7, 13_000), (10_000, 75_000)])
-def test_the_long_response_is_converged(alpha_dc, duration):
-    """MN creeps up to its threshold for a second at a time, which magnifies the solver's error."""
-    support.assert_converged(Run(ye2013.build(alpha_dc=alpha_dc), ye2013.square_wave(0.1), duration, []), onset=100)
+def test_the_long_response_is_converged():
+    """MN creeps up to its threshold, which magnifies the solver's error."""
+    support.assert_converged(Run(MERGED, ye2013.square_wave(0.1, 1), 13_000, []), onset=100)
 
 
 def test_a_fixed_step_gives_the_same_long_response():
-    run = {"circuit": ye2013.build(), "stimuli": ye2013.square_wave(0.1), "duration": 10_000, "record": []}
+    run = {"circuit": MERGED, "stimuli": ye2013.square_wave(0.1, 1), "duration": 10_000, "record": []}
     support.assert_accurate(*(am.simulate(**run, dt=dt).spike_times("MN") for dt in (0.025, None)), onset=100)
 
 
@@ -168,26 +166,55 @@ def test_the_calibration_changes_only_what_it_declares():
     changed = ratios[ratios != 1]
     assert dict(changed.groupby(changed.index.str.replace(r"\d|(?<=\.)\w+(?=\.g$)", "*", regex=True)).mean()) == approx(
         {
-            "SN*.capacitance": 0.01 / 4.6,
-            "SN*.*.g": 1 / 4.6,
-            "SN*->MN.gain": 5,
-            "SN*->LP*.gain": 5,
-            "LP*->MN:slow.gain": 1460,
+            "SN*.capacitance": 0.001 / 4.7,
+            "SN*.*.g": 1 / 4.7,
+            "MN.capacitance": 0.1,
+            "SN*->MN.gain": 1 / 2.7,
+            "SN*->LP*.gain": 25 / 4,
+            "LP*->MN:fast.gain": 25 / 2.5,
+            "LP*->MN:slow.gain": 1330,
         }
     )
+
+
+@pytest.mark.parametrize("stimulated", [1, 4])
+def test_merging_equal_cells_changes_no_spike(stimulated):
+    whole = am.simulate(ye2013.build(), ye2013.square_wave(0.7, stimulated), 5000, record=[])
+    merged = protocols.respond(ye2013.build(), 0.7, 5000, stimulated=stimulated)
+    assert len(protocols.WAVE.late_spikes(whole)) > 1
+    for cell in protocols.LAYERS:
+        support.assert_accurate(merged.spike_times(cell), whole.spike_times(cell), onset=100)
+
+
+def test_replaying_the_inputs_of_mn_changes_no_spike():
+    inputs, stronger = protocols.respond(ye2013.build(), 0.4, 3400), ye2013.build(alpha_dc=9)
+    replayed, expected = protocols.replay(stronger, inputs, 5000), protocols.respond(stronger, 0.4, 5000)
+    support.assert_accurate(replayed.spike_times("MN"), expected.spike_times("MN"), onset=100)
+
+
+@pytest.mark.parametrize(
+    ("current", "late", "force"),
+    [
+        (0.1, [4400.0, 5538.1, 6611.1, 7728.9, 9032.3], 0.72),
+        (1, [4149.7, 5260.7, 6310.5, 7386.9, 8589.7, 10347.2], 4.108),
+    ],
+)
+def test_the_first_calibration_gives_the_results_of_release_0_1_0(current, late, force):
+    result = protocols.respond(ye2013.build(calibration=1), current, 13_000, ["tail.force"])
+    support.assert_accurate(protocols.WAVE.late_spikes(result), late, onset=100)
+    assert result.traces["tail.force"].max() == approx(force, abs=0.002)
 
 
 @settings(max_examples=5, deadline=None, derandomize=True)
 @given(st.floats(0.05, 1.5))
 def test_any_current_gives_much_the_same_long_response(current):
-    result = am.simulate(ye2013.build(), ye2013.square_wave(current), 16_000, record=[])
-    response = protocols.WAVE.long_response(result)
-    assert response["spikes"] in (5, 6)
-    assert 1200 < response["pause_ms"] < 1600
+    response = protocols.WAVE.long_response(protocols.respond(ye2013.build(), current, 13_000))
+    assert 900 < response["pause_ms"] < 1600
+    assert 8500 < response["last_spike_ms"] < 9700
 
 
 def test_a_response_that_outlasts_the_run_is_not_measured():
-    result = am.simulate(ye2013.build(), ye2013.square_wave(0.1), 6000, record=[])
+    result = protocols.respond(ye2013.build(), 0.1, 6000)
     with pytest.raises(am.AplysiaError, match="still firing"):
         protocols.WAVE.long_response(result)
 
@@ -198,6 +225,7 @@ def test_a_response_that_outlasts_the_run_is_not_measured():
         (lambda: ye2013.build(variant="published"), "variant .*'calibrated' or 'printed'"),
         (lambda: ye2013.build(alpha_dc=-1), "alpha_dc"),
         (lambda: ye2013.build(alpha_dc=1e300), "alpha_dc"),
+        (lambda: ye2013.build(calibration=3), "calibration"),
         (lambda: ye2013.square_wave("1 nA"), "current"),
         (lambda: ye2013.square_wave(1, sensory_cells=5), "sensory_cells"),
     ],
@@ -207,36 +235,28 @@ def test_bad_options_are_refused(call, cause):
         call()
 
 
-def test_each_stage_of_the_fit_prefers_the_stored_values_to_their_neighbours():
-    fit = calibration.fit_sensory_cell(calibration.UNFITTED, [1, 0.03, 0.01], [1, 4.5, 4.6, 4.7])
-    fit = calibration.fit_sensory_synapses(fit, [4, 5, 6])
-    fit = calibration.fit_long_response(fit, protocols.grid(1445, 1475, 5), [1050, 1100, 1150])
-    assert calibration.fit_twitch(fit, [80, 81, 250]) == CALIBRATED
+def test_the_fit_prefers_the_stored_cell_and_twitch_to_their_neighbours():
+    """The whole fit is in checks/test_ye2013.py."""
+    assert calibration.fit_sensory_cell(CALIBRATED, [0.001], [4.6, 4.7]) == CALIBRATED
+    assert calibration.fit_twitch(CALIBRATED, times=[90, 100, 110]) == CALIBRATED
 
 
-def test_only_a_twitch_faster_than_the_paper_allows_gives_the_force_of_eleven_spikes():
-    assert calibration.fit_twitch(CALIBRATED, [68, 69, 70, 80]) == replace(CALIBRATED, twitch_time=69)
+def test_the_fit_refuses_synapses_that_are_too_weak_to_follow_or_too_strong_to_alternate():
+    with pytest.raises(am.AplysiaError, match="alpha_IC"):
+        calibration.fit_fast_synapses(CALIBRATED, [20, 30])
 
 
 def test_which_claims_hold():
-    support.assert_verdicts(
-        "ye2013",
-        failing={
-            "fig5.force_3": approx(1.93, abs=0.01),
-            "fig5.force_6": approx(3.07, abs=0.01),
-            "fig5.force_11": approx(4.11, abs=0.01),
-        },
-    )
+    support.assert_verdicts("ye2013", failing={"fig2.k_inactivation": approx(0.25, abs=0.02)})
+
+
+def test_no_adaptation_is_left_once_ks_is_frozen_too():
+    assert claims.adaptation("calibrated", support.figure_tables("ye2013", "fig2"), "K inactivation and KS") > 1
 
 
 def test_which_claims_hold_as_printed():
     holding = [name for name, found in support.findings("ye2013").items() if found.claim.holds(found.alternative)]
     assert holding == ["fig3.one_for_one", "fig4.recruitment"]
-
-
-def test_bursts_are_incomplete_with_fewer_than_three_sensory_neurons():
-    counts = support.figure_tables("ye2013", "fig4")["output"].loc["calibrated"]
-    assert list(counts["LP1"] == counts["SN1"]) == [False, False, True, True]
 
 
 def test_the_figures_draw():

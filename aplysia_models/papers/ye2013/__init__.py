@@ -1,7 +1,9 @@
 """Ye W, Liu SQ, Zeng YJ (2013) Neurophysiology: the tail-withdrawal circuit with a muscle."""
 
+import dataclasses
+
 from aplysia_models.papers.paper import Paper
-from aplysia_models.papers.ye2013.circuit import build
+from aplysia_models.papers.ye2013.circuit import build, build_first
 from aplysia_models.papers.ye2013.claims import CLAIMS
 from aplysia_models.papers.ye2013.figures import FIGURES
 from aplysia_models.papers.ye2013.protocols import RESPONSE_TIME, square_wave, standard_stimulus
@@ -23,12 +25,18 @@ PAPER = Paper(
     claims=CLAIMS,
     caveats=(
         "The model as printed does not give the paper's results. The measured values are of our calibrated variant, "
-        "and most of them were used in its fit; only those marked predicted test it.",
+        "which was fitted to them, so none is a prediction.",
         "The calibration keeps the channels' kinetics and proportions in Table 1, and all of Table 2. It makes SN's "
-        "capacitance negligible, SN 4.6 times as sensitive to current, the synapses stronger, and the slow one "
-        "saturate. It is one reading that gives most of the paper's numbers, not the authors' code, and its SN is "
-        "not a realistic cell.",
-        "We had the paper's text and tables but not its figures, so the timing of the square wave is ours.",
+        "capacitance negligible and MN's a tenth, SN 4.7 times as sensitive to current, and the slow synapse "
+        "stronger and saturating. It is one reading that gives the paper's numbers, not the authors' code, and its "
+        "SN is not a realistic cell.",
+        "We had the paper's text and tables but not its figures, so the timing of the square wave is ours. As "
+        "printed, 0.1 nA fires nothing, so that column has Fig. 6 at 1 nA.",
     ),
     alternative="As printed",
+    rely_on="The paper's own tables do not give its results. Our calibrated version gives its spike counts, forces "
+    "and response lengths, and shows how a slow synapse prolongs a withdrawal.",
+    do_not_rely_on="The agreement is a fit, not a test, and the fitted sensory neuron is not a realistic cell.",
 )
+
+RELEASED = dataclasses.replace(PAPER, build=build_first)

@@ -1,6 +1,7 @@
 """Drawing each figure from its tables."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib.figure
@@ -23,7 +24,21 @@ _PAPER_POINTS: dict[str, Any] = {"color": style.VERMILION, "marker": "x", "marke
 _FIRST_BURST = (0.05, 0.75)  # s
 
 
-@style.styled
+def calibrated(draw: Callable[[Tables], Drawing]) -> Callable[[Tables], Drawing]:
+    """Says which variant a figure shows, so that the mark goes wherever the picture does."""
+
+    @functools.wraps(draw)
+    @style.styled
+    def marked(data: Tables) -> Drawing:
+        figure = draw(data)
+        mark = "Calibrated variant, fitted to the paper's results"
+        figure.suptitle(mark, x=0.995, ha="right", fontsize=8, color=style.VERMILION)
+        return figure
+
+    return marked
+
+
+@calibrated
 def draw_fig2(data: Tables) -> Drawing:
     figure, [voltages, conductances, [rates, minima]] = style.panels(3, 2, height=8)
     for axes in voltages:
@@ -37,9 +52,12 @@ def draw_fig2(data: Tables) -> Drawing:
     for axes in (voltages[1], conductances[1]):
         axes.set_xlim(_FIRST_BURST)
     _shade_pulses(voltages[0])
-    burst = rows_of("calibrated", data["rates"])
-    rates.plot(burst["interval"], burst["rate_hz"], marker="o")
-    rates.set(xlabel="Interval in the first burst", ylabel="Rate (Hz)", ylim=(0, 45), xticks=burst["interval"])
+    bursts = rows_of("calibrated", data["rates"]).groupby("frozen", sort=False)
+    for (frozen, burst), colour in zip(bursts, (style.BLUE, style.ORANGE, style.GREEN), strict=False):
+        label = "intact" if frozen == "none" else f"{frozen} frozen"
+        rates.plot(burst["interval"], burst["rate_hz"], marker="o", markersize=3, color=colour, label=label)
+    rates.set(xlabel="Interval in the first burst", ylabel="Rate (Hz)", ylim=(0, 50))
+    rates.legend(loc="lower right")
     for variant, colour in zip(VARIANTS, (style.BLUE, style.GREY), strict=True):
         points = rows_of(variant, data["minima"])
         minima.plot(points["current_na"], points["minimum_mv"], ".", color=colour, markersize=2, label=variant)
@@ -60,7 +78,7 @@ def draw_fig2(data: Tables) -> Drawing:
     return figure
 
 
-@style.styled
+@calibrated
 def draw_fig3(data: Tables) -> Drawing:
     figure, grid = style.panels(5, 2, height=10, height_ratios=[1, 1, 1, 1, 1.6])
     for (burst, whole), current in zip(grid, BURST_SPIKES, strict=False):
@@ -71,7 +89,8 @@ def draw_fig3(data: Tables) -> Drawing:
         _shade_pulses(whole)
         spikes = cell_of(first_bursts("calibrated", data), current, "MN")
         pause, length = (cell_of(data["output"], ("calibrated", current), c) for c in ("pause_ms", "duration_ms"))
-        burst.set(title=f"{current} nA: a burst of {spikes:.0f} (paper: {BURST_SPIKES[current]})", ylabel="mV")
+        burst.set(title=f"{current} nA: a burst of {spikes:.0f} (paper: {BURST_SPIKES[current]})")
+        burst.set_ylabel("Voltage (mV)")
         burst.set_xlim(_FIRST_BURST)
         published = " (paper: 1.5 s, 4.5 s)" if whole is grid[0][1] else ""
         whole.set(title=f"Pause {pause / 1000:.1f} s, response {length / 1000:.1f} s{published}", ylabel="MN (mV)")
@@ -89,20 +108,20 @@ def draw_fig3(data: Tables) -> Drawing:
     return figure
 
 
-@style.styled
+@calibrated
 def draw_fig4(data: Tables) -> Drawing:
     figure, grid = style.panels(3, 4, height=5, sharex=True, sharey=True)
     for stimulated, column in enumerate(zip(*grid, strict=True), 1):
         for axes, cell in zip(column, LAYERS, strict=True):
             _trace(axes, data["traces"].loc[stimulated], f"{cell}.v")
-            axes.set_ylabel(f"{cell} (mV)" if stimulated == 1 else "")
-        counts = ", ".join(f"{cell_of(data['output'], ('calibrated', stimulated), cell):.0f}" for cell in LAYERS)
-        column[0].set_title(f"{'ABCD'[stimulated - 1]}  {stimulated} of 4 stimulated\nSpikes in 3 bursts: {counts}")
+            spikes = cell_of(data["output"], ("calibrated", stimulated), f"{cell}_first_burst")
+            heading = f"{'ABCD'[stimulated - 1]}  {stimulated} of 4 SNs stimulated\n" if axes is column[0] else ""
+            axes.set(title=f"{heading}{cell}: {spikes:.0f} spikes", ylabel=f"{cell} (mV)" if stimulated == 1 else "")
         column[-1].set(xlabel=_TIME, xlim=_FIRST_BURST)
     return figure
 
 
-@style.styled
+@calibrated
 def draw_fig5(data: Tables) -> Drawing:
     figure, grid = style.panels(4, 2, height=7, sharex=True)
     for index, (current, published) in enumerate(PEAK_FORCES.items()):
@@ -111,14 +130,14 @@ def draw_fig5(data: Tables) -> Drawing:
         peak = cell_of(data["output"], ("calibrated", current), "peak_force_gf")
         motor.set_title(f"{'ABCD'[index]}  {current} nA: peak force {peak:.2f} gf")
         muscle.axhline(published, label=f"paper: {published} gf", **_PAPER)
-        muscle.set(ylim=(0, 5))
+        muscle.set(ylim=(0, 1.45 * published))
         muscle.legend(loc="upper right", borderaxespad=0)
     for axes in grid[-1]:
         axes.set_xlabel(_TIME)
     return figure
 
 
-@style.styled
+@calibrated
 def draw_fig6(data: Tables) -> Drawing:
     figure, grid = style.panels(4, 2, height=7.5)
     for index, alpha in enumerate(tables.FIG6_ALPHAS):
@@ -135,13 +154,14 @@ def draw_fig6(data: Tables) -> Drawing:
     for axes, scale in ((grid[2][1], "linear"), (grid[3][1], "log")):
         for variant, colour in zip(VARIANTS, (style.BLUE, style.GREY), strict=True):
             rows = data["output"].loc[variant]
-            axes.plot(rows.index, rows["duration_ms"] / 1000, marker="o", color=colour, label=variant)
+            label = f"{variant}, {tables.FIG6_CURRENTS[variant]:g} nA"
+            axes.plot(rows.index, rows["duration_ms"] / 1000, marker="o", color=colour, label=label)
         seconds = pd.Series(tables.PUBLISHED_DURATIONS) / 1000
         axes.plot(seconds.index, seconds, label="paper", **_PAPER_POINTS)
         axes.set(xlabel=f"α_DC ({scale} scale)", ylabel="Long response (s)")
     _log_axis(grid[3][1], [10, 100, 1000, 10_000])
     grid[2][1].set_title("D  Length of the response after the stimulus")
-    grid[2][1].legend(loc="center right")
+    grid[3][1].legend(loc="upper left")
     return figure
 
 
@@ -172,7 +192,8 @@ FIGURES = (
         "fig2",
         "Fig. 2: the sensory neuron",
         "A square wave (shaded) gives bursts that slow down and end by themselves. Each spike that a stronger current "
-        "adds is a new branch in F, until the bursts shorten again. The printed cell fires once at 1 nA.",
+        "adds is a new branch in F, until the bursts shorten again. The printed cell fires once at 1 nA. "
+        "The frozen gates in E are our own test of what slows the burst.",
         tables.fig2,
         draw_fig2,
     ),
@@ -187,14 +208,16 @@ FIGURES = (
     Figure(
         "fig4",
         "Fig. 4: the number of sensory neurons",
-        "The first burst at 1 nA. With fewer sensory neurons, some inputs to LP and MN stay below threshold.",
+        "The first of three bursts at 1 nA, and its spikes. With fewer sensory neurons, some inputs to LP and MN "
+        "stay below threshold.",
         tables.fig4,
         draw_fig4,
     ),
     Figure(
         "fig5",
         "Fig. 5: the muscle's force",
-        "Twitches add up within a burst, here more than in the paper. The peak force is that of the first burst.",
+        "Twitches add up within a burst, and in the long response, which gives the peak force in A. Each force has its "
+        "own scale.",
         tables.fig5,
         draw_fig5,
     ),
@@ -202,7 +225,7 @@ FIGURES = (
         "fig6",
         "Fig. 6: the strength of the slow synapse",
         "The response to 0.1 nA lengthens with the logarithm of α_DC, which looks like a plateau on a linear scale. "
-        "Only the point at α_DC = 7 is fitted. The printed circuit is silent at this current.",
+        "Only the point at α_DC = 7 is fitted. The printed circuit is silent at this current, so D gives it 1 nA.",
         tables.fig6,
         draw_fig6,
     ),

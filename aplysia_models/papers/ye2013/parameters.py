@@ -59,6 +59,8 @@ REST = {"SN": -41.69, "LP": -50.24, "MN": -50.81}  # mV; each cell starts here
 WAVE_START, WAVE_PULSES = 100.0, 3  # ms; the square wave is on for half of each period
 # The first spike uses up the transmitter, so that the long response hardly depends on the stimulus.
 SLOW_DEPLETION = Depression(tau_spike=0.5, tau_recovery=60_000)
+# Like the other cells'. With the printed 10 nF the long response is so slow that the muscle relaxes between spikes.
+MOTOR_CAPACITANCE = 1  # nF
 
 
 @dataclass(frozen=True)
@@ -67,19 +69,23 @@ class Calibration:
 
     capacitance_factor: float  # on SN's capacitance, relative to its conductances
     current_factor: float  # how much more a current does to SN; divides its capacitance and conductances
-    sensory_factor: float  # on alpha_IC of the sensory synapses
+    alpha_ic: float  # of the fast synapses to and from LP
     slow_factor: float  # on alpha_DC
     wave_period: float  # ms
-    twitch_peak: float  # gf
+    twitch_peak: float  # gf: Eq. 1's A_peak times its step
     twitch_time: float  # ms
 
 
 CALIBRATED = Calibration(
-    capacitance_factor=0.01,
-    current_factor=4.6,
-    sensory_factor=5,
-    slow_factor=1460,
+    capacitance_factor=0.001,
+    current_factor=4.7,
+    alpha_ic=25,
+    slow_factor=1330,
     wave_period=1100,
-    twitch_peak=0.72,
-    twitch_time=80,
+    twitch_peak=0.5,
+    twitch_time=100,
 )
+
+# The first calibration, which `build(calibration=1)` restores: these values, and then these changes.
+FIRST_CALIBRATION = Calibration(0.01, 4.6, 20, 1460, wave_period=1100, twitch_peak=0.72, twitch_time=80)
+FIRST_CHANGES = {"MN.capacitance": 10, "SN*->MN.gain": 13.5, "LP*->MN:fast.gain": 2.5}

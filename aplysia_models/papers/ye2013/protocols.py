@@ -1,5 +1,6 @@
 """The paper's square wave, and its measures of the response."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -11,8 +12,11 @@ from pydantic import Field
 
 from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.base.quantities import Count, Current
+from aplysia_models.circuit.cells.neurons import SpikeSource
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli.electrodes import Pulse
+from aplysia_models.circuit.stimuli.spikes import Spikes
+from aplysia_models.circuit.synapses.second_order import SecondOrderSynapse
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.ye2013 import parameters as p
@@ -23,6 +27,8 @@ BURST_SPIKES = {0.1: 1, 0.4: 3, 0.7: 6, 1.0: 11}  # by current in nA (Figs 3 and
 PEAK_FORCES = {0.1: 0.72, 0.4: 1.39, 0.7: 2.39, 1.0: 3.68}  # gf (Fig. 5)
 WEAKEST, STRONGEST = 0.1, 1.0  # nA
 ONE_FOR_ONE_BELOW = 1.25  # nA
+ALTERNATE = (0.4, 0.65)  # the share of inputs that fire a cell which "alternates" (Fig. 4A)
+COMPLETE_FROM = 3  # sensory neurons (Fig. 4)
 LAYERS = ("SN1", "LP1", "MN")
 RESPONSE_TIME = 15_000.0  # ms; at alpha_DC = 7 the muscle has relaxed by then
 # A gap this long is several of the long response's intervals.
@@ -54,12 +60,17 @@ class Wave:
         times = result.spike_times(cell)
         return times[: np.searchsorted(times, self.edges[1])]
 
+    def late_spikes(self, result: Result) -> NDArray[np.float64]:
+        """MN's, once the stimulus has ended."""
+        times = result.spike_times("MN")
+        return times[times > self.end]
+
     def long_response(self, result: Result) -> dict[str, float]:
         """What MN does once the stimulus has ended."""
         times = result.spike_times("MN")
         if (times > result.run.duration - _SILENCE).any():
             raise AplysiaError("MN is still firing as the run ends, so its long response cannot be measured.")
-        late = times[times > self.end]
+        late = self.late_spikes(result)
         return {
             "pause_ms": late[0] - self.end if len(late) else np.nan,
             "duration_ms": response_duration(late),
@@ -87,14 +98,53 @@ def lone_sensory(circuit: Circuit) -> Circuit:
     return Circuit([circuit.cells["SN1"]], name=circuit.name)
 
 
+@functools.lru_cache(maxsize=32)
+def merged(circuit: Circuit, stimulated: int = 4) -> Circuit:
+    """SN1 stands for all the stimulated sensory neurons, and LP1 for both interneurons.
+
+    Equal cells with equal inputs fire together, and a silent cell releases nothing, so only the cost changes.
+    """
+    small = circuit.without(*p.SENSORY_CELLS[1:], *p.INTERNEURONS[1:])
+    copies = {"SN1": stimulated, "LP1": len(p.INTERNEURONS)}
+    conductances = {
+        f"{name}.g": synapse.g * copies[synapse.pre]
+        for name, synapse in small.synapses.items()
+        if isinstance(synapse, SecondOrderSynapse)
+    }
+    return small.updated(conductances)
+
+
+def respond(
+    circuit: Circuit,
+    current: float,
+    duration: float,
+    record: Sequence[str] = (),
+    *,
+    stimulated: int = 4,
+    wave: Wave = WAVE,
+) -> Result:
+    """The response of SN1, LP1, MN and the muscle to the square wave in this many sensory neurons."""
+    return simulate(merged(circuit, stimulated), wave.pulses(current, ["SN1"]), duration, record=record)
+
+
+def replay(circuit: Circuit, earlier: Result, duration: float, record: Sequence[str] = ()) -> Result:
+    """MN and the muscle alone, given the spikes of SN1 and LP1 from `respond`. Nothing feeds back to those two."""
+    small = merged(circuit)
+    sources = [SpikeSource(cell, spike_duration=small.cells[cell].spike_duration) for cell in LAYERS[:-1]]
+    synapses = [synapse for synapse in small.synapses.values() if synapse.post == "MN"]
+    motor = Circuit([*sources, small.cells["MN"]], synapses, small.muscles, small.name)
+    stimuli = [Spikes(source.name, tuple(earlier.spike_times(source.name))) for source in sources]
+    return simulate(motor, stimuli, duration, record=record)
+
+
 def sensory_burst(cell: Circuit, current: float, wave: Wave = WAVE, record: Sequence[str] = ()) -> Result:
     """The first pulse into a `lone_sensory`."""
     return simulate(cell, wave.pulses(current, ["SN1"])[:1], wave.edges[1], record=record)
 
 
-def layer_counts(circuit: Circuit, current: float, wave: Wave = WAVE) -> pd.DataFrame:
+def layer_counts(circuit: Circuit, current: float, wave: Wave = WAVE, stimulated: int = 4) -> pd.DataFrame:
     """The spikes of SN1, LP1 and MN in each burst."""
-    result = simulate(circuit, wave.pulses(current), wave.edges[-1], record=[])
+    result = respond(circuit, current, wave.edges[-1], stimulated=stimulated, wave=wave)
     bursts = pd.RangeIndex(1, p.WAVE_PULSES + 1, name="burst")
     return pd.DataFrame({cell: wave.burst_counts(result, cell) for cell in LAYERS}, bursts)
 

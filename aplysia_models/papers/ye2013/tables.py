@@ -1,11 +1,13 @@
 """The simulations behind each figure. Measures are of both variants; traces are of the calibrated one."""
 
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
+from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.paper import Tables
 from aplysia_models.papers.ye2013 import parameters as p
@@ -22,11 +24,18 @@ ALPHAS = (7, 8, 20, 100, 300, 1000, 5000, 10_000)
 PUBLISHED_DURATIONS = {7: 4500, 8: 7264.9, 100: 28_911.8, 1000: 44_914.4}  # ms, by alpha_DC
 FIG6_ALPHAS = (8, 100, 1000)
 FIG6_TIME = 75_000.0  # ms
+FIG6_CURRENTS = {"calibrated": WEAKEST, "printed": STRONGEST}  # nA; the weakest does not fire the printed cell
+# The gates that are held at rest, to see what makes the burst slow down.
+FROZEN = {"none": (), "K inactivation": ("KV.h", "KA.h"), "K inactivation and KS": ("KV.h", "KA.h", "KS.m")}
+_FOREVER = 1e7  # ms
 GATED = [channel.name for channel in p.CHANNELS["SN"] if channel.gates()]
 _VOLTAGES = [f"{cell}.v" for cell in LAYERS]
 _OUTPUT = ["MN.v", "tail.force"]
-_RESOLUTION = {"v": 1.0, "force": 0.02}  # mV, gf
+_RESOLUTION = 1.0  # mV
 _LONG_STEP = 5.0  # ms
+_PIXEL = 20.0  # ms, in a drawing of the whole response
+
+_build = functools.cache(build)
 
 
 def fig2() -> Tables:
@@ -34,11 +43,10 @@ def fig2() -> Tables:
     record = ["SN1.v", *(f"SN1.{name}.g" for name in GATED)]
     wave = simulate(cells["calibrated"], square_wave(STRONGEST, 1), WAVE.edges[-1], record=record)
     rates = [
-        (variant, interval, rate)
+        (variant, frozen, interval, rate)
         for variant, cell in cells.items()
-        for interval, rate in enumerate(
-            instantaneous_rate(protocols.sensory_burst(cell, STRONGEST).spike_times("SN1")), 1
-        )
+        for frozen, gates in FROZEN.items()
+        for interval, rate in enumerate(_rates(cell, gates), 1)
     ]
     minima = [
         (variant, current, minimum)
@@ -48,49 +56,66 @@ def fig2() -> Tables:
     ]
     return {
         "traces": wave.traces,
-        "rates": pd.DataFrame(rates, columns=["variant", "interval", "rate_hz"]),
+        "rates": pd.DataFrame(rates, columns=["variant", "frozen", "interval", "rate_hz"]),
         "minima": pd.DataFrame(minima, columns=["variant", "current_na", "minimum_mv"]),
     }
 
 
 def fig3() -> Tables:
     counts = {
-        (variant, current): protocols.layer_counts(build(variant=variant), current)
+        (variant, current): protocols.layer_counts(_build(variant=variant), current)
         for variant in VARIANTS
         for current in COUNT_CURRENTS[variant]
     }
-    responses = _responses("current_na", list(protocols.BURST_SPIKES), _to_current(_VOLTAGES), WAVE.long_response)
+    currents = list(protocols.BURST_SPIKES)
+    responses = _responses("current_na", currents, _to_current, WAVE.long_response, _thinned)
     return {**responses, "counts": pd.concat(counts, names=["variant", "current_na"]).reset_index()}
 
 
 def fig4() -> Tables:
     def run(variant: Variant, cells: float) -> Result:
-        return simulate(build(variant=variant), square_wave(STRONGEST, int(cells)), WAVE.edges[-1], record=_VOLTAGES)
+        return protocols.respond(_build(variant=variant), STRONGEST, WAVE.edges[-1], _VOLTAGES, stimulated=int(cells))
 
-    return _responses("stimulated", range(1, 5), run, lambda result: {c: len(result.spike_times(c)) for c in LAYERS})
+    def measure(result: Result) -> dict[str, float]:
+        in_all_bursts = {cell: len(result.spike_times(cell)) for cell in LAYERS}
+        return {**in_all_bursts, **{f"{cell}_first_burst": len(WAVE.first_burst(result, cell)) for cell in LAYERS}}
+
+    return _responses("stimulated", range(1, 5), run, measure, _thinned)
 
 
 def fig5() -> Tables:
     def measure(result: Result) -> dict[str, float]:
+        force, late = result.traces["tail.force"], WAVE.late_spikes(result)
+        middle = len(late) // 2
         return {
             "burst_spikes": len(WAVE.first_burst(result, "MN")),
-            "peak_force_gf": result.traces["tail.force"].loc[: WAVE.edges[1]].max(),
+            "peak_force_gf": force.max(),
+            "first_burst_force_gf": force.loc[: WAVE.edges[1]].max(),
+            "trough_gf": force.loc[late[middle - 1] : late[middle]].min() if middle else np.nan,
             "last_spike_ms": WAVE.long_response(result)["last_spike_ms"],
         }
 
-    return _responses("current_na", list(protocols.PEAK_FORCES), _to_current(_OUTPUT), measure)
+    return _responses("current_na", list(protocols.PEAK_FORCES), _to_current, measure, _outline)
 
 
 def fig6() -> Tables:
     def run(variant: Variant, alpha: float) -> Result:
-        record = _OUTPUT if alpha in FIG6_ALPHAS else []
-        return simulate(build(variant=variant, alpha_dc=alpha), square_wave(WEAKEST), FIG6_TIME, record=record)
+        record = _OUTPUT if variant == "calibrated" and alpha in FIG6_ALPHAS else []
+        inputs = _to_current(variant, FIG6_CURRENTS[variant])
+        return protocols.replay(build(variant=variant, alpha_dc=alpha), inputs, FIG6_TIME, record)
 
-    return _responses("alpha_dc", ALPHAS, run, WAVE.long_response)
+    return _responses("alpha_dc", ALPHAS, run, WAVE.long_response, _outline)
 
 
-def _to_current(record: Sequence[str]) -> Callable[[Variant, float], Result]:
-    return lambda variant, current: simulate(build(variant=variant), square_wave(current), RESPONSE_TIME, record=record)
+def _rates(cell: Circuit, frozen: Sequence[str]) -> "pd.Series[float]":
+    held = cell.updated({f"SN1.{gate}.tau_{end}": _FOREVER for gate in frozen for end in ("max", "min")})
+    return instantaneous_rate(protocols.sensory_burst(held, STRONGEST).spike_times("SN1"))
+
+
+@functools.cache
+def _to_current(variant: Variant, current: float) -> Result:
+    """Figs 3, 5 and 6 all read these runs."""
+    return protocols.respond(_build(variant=variant), current, RESPONSE_TIME, [*_VOLTAGES, "tail.force"])
 
 
 def _responses(
@@ -98,22 +123,31 @@ def _responses(
     values: Sequence[float],
     run: Callable[[Variant, float], Result],
     measure: Callable[[Result], dict[str, float]],
+    reduced: Callable[[pd.DataFrame], pd.DataFrame],
 ) -> dict[str, pd.DataFrame]:
     rows, traces = [], {}
     for variant, value in itertools.product(VARIANTS, values):
         result = run(variant, value)
         rows.append({"variant": variant, varied: value, **measure(result)})
         if variant == "calibrated" and result.run.recorded:
-            traces[value] = _thinned(result.traces)
+            traces[value] = _rounded(reduced(result.traces))
     return {"traces": pd.concat(traces, names=[varied]), "output": pd.DataFrame(rows).set_index(["variant", varied])}
 
 
 def _thinned(traces: pd.DataFrame) -> pd.DataFrame:
-    """Without the steps and digits that no drawing could show."""
-    pixels = (traces / [_RESOLUTION[name.rpartition(".")[2]] for name in traces.columns]).round()
-    moved = pixels.diff().ne(0).any(axis=1).to_numpy()
-    kept = traces[moved | (np.diff(traces.index, append=np.inf) > _LONG_STEP)].round(3)
-    kept = kept.set_axis(pd.Index(np.round(kept.index.to_numpy(), 3), name=traces.index.name))
+    """The voltages, without the steps that no drawing could show."""
+    moved = (traces[_VOLTAGES] / _RESOLUTION).round().diff().ne(0).any(axis=1).to_numpy()
+    return traces.loc[moved | (np.diff(traces.index, append=np.inf) > _LONG_STEP), _VOLTAGES]
+
+
+def _outline(traces: pd.DataFrame) -> pd.DataFrame:
+    """MN's voltage and the force, where either is highest or lowest in a pixel."""
+    pixels = traces[_OUTPUT].groupby(traces.index.to_numpy() // _PIXEL)
+    return traces.loc[np.union1d(pixels.idxmin(), pixels.idxmax()), _OUTPUT]
+
+
+def _rounded(traces: pd.DataFrame) -> pd.DataFrame:
+    kept = traces.round(3).set_axis(pd.Index(np.round(traces.index.to_numpy(), 3), name=traces.index.name))
     return kept[~kept.index.duplicated()]
 
 
