@@ -1,13 +1,15 @@
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import support
 from pytest import approx
-from scipy.integrate import solve_ivp
+from scipy.integrate import cumulative_trapezoid, solve_ivp
 
 import aplysia_models as am
-from aplysia_models import lieb1997
+from aplysia_models import lieb1997, style
 from aplysia_models.circuit.run import Run
-from aplysia_models.papers.lieb1997 import parameters, protocols
+from aplysia_models.papers.lieb1997 import drawing, parameters, protocols, tables
+from aplysia_models.results.measures import instantaneous_rate
 
 ONSET = parameters.SETTLING
 
@@ -35,7 +37,7 @@ def test_the_reference_responses(removed, expected):
         # Without a burst, the interval that spans the onset is the fastest, and depends on the phase of LFS.
         assert lieb1997.phasic_response(motor[motor > ONSET], ONSET).peak_rate == approx(phasic, abs=0.3)
         assert output["tonic_peak_hz"] == approx(tonic, rel=0.02, abs=0.05)
-        assert output["tonic_duration_s"] == approx(duration, rel=0.02, abs=0.05)
+        assert lieb1997.tonic_response(motor, ONSET).duration / 1000 == approx(duration, rel=0.02, abs=0.05)
 
 
 def solve_with_scipy(sensory_times, duration, scale=1):
@@ -108,9 +110,8 @@ def test_a_fixed_step_agrees_with_the_defaults():
 
 
 def test_five_cells_firing_together_equal_one_at_five_times_the_weight():
-    """Without the coupling, of which the expanded circuit has more."""
     lumped, expanded = (
-        am.simulate(lieb1997.build(expanded=many).without("*<->*"), lieb1997.standard_stimulus(onset=500), 8000)
+        am.simulate(lieb1997.build(expanded=many), lieb1997.standard_stimulus(onset=500), 8000)
         for many in (False, True)
     )
     names = [name for name in expanded.circuit.cells if not name.startswith("LE")]
@@ -135,6 +136,45 @@ def test_the_standard_stimulus_fits_the_papers_description():
     assert np.bincount((times // 25).astype(int)).argmax() == 1
     assert (times.min(), times.max()) == (0, 230)
     assert [len(protocols.sensory_train(scale)) for scale in parameters.INTENSITIES] == [8, 16, 32, 64, 128]
+
+
+@pytest.mark.parametrize("shape", parameters.OTHER_TRAINS)
+def test_the_other_trains_fit_the_papers_description(shape):
+    times = protocols.other_train(*shape)
+    intervals = np.diff(times)
+    assert (len(times), times[0], times[-1]) == (32, 0, 230)
+    assert times[intervals.argmin()] == approx(shape[0], abs=intervals.min() * 1.5)
+    assert intervals[-1] == approx(intervals[-2], rel=1e-3)
+    assert intervals[-1] > 3 * intervals.min()
+
+
+def test_the_figures_short_cuts_change_no_measure():
+    """They put all the sensory spikes in one axon, and for the other trains let LFS settle for less long."""
+    full = protocols.output_of(protocols.respond(lieb1997.build(sensory_scale=0.5)))
+    assert dict(support.figure_tables("lieb1997", "fig13")["output"].loc["control", 0.5]) == approx(full, rel=1e-3)
+    peaks = support.figure_tables("lieb1997", "trains")["peaks"]
+    assert peaks.loc["stand-in", "control_0.5x_hz"] == approx(full["phasic_peak_hz"], rel=2e-3)
+
+
+def test_fig17s_open_state_follows_from_the_activated_one():
+    states = tables.fig17()["traces"].loc["synapse"]
+    opened, closed = (cumulative_trapezoid(states[name], states.index) for name in ("g_act", "g_o"))
+    assert states["g_o"].to_numpy()[1:] == approx(opened / 5 - closed / 25, abs=0.02)
+
+
+def test_a_rate_is_not_drawn_rising_ahead_of_the_stimulus():
+    figure, [[axes]] = style.panels()
+    drawing.rate_trace(axes, instantaneous_rate([-2400, -1400, -400, 10, 40]).to_frame())
+    time, rate = axes.lines[0].get_path().vertices.T
+    assert np.nanmax(rate[time < 0]) == 1
+    plt.close(figure)
+
+
+def test_the_released_coupling_can_be_had_again():
+    released = lieb1997.RELEASED.build
+    assert released() == lieb1997.build()
+    coupling = released(expanded=True).synapses["L29_5<->L30_3"]
+    assert (coupling.g, coupling.g_reverse) == (1 / 357, 1 / 203)
 
 
 def test_labels_pick_out_the_slow_components():
@@ -167,7 +207,18 @@ def test_bad_input_names_its_cause(call, cause):
 
 
 def test_which_claims_hold():
-    support.assert_verdicts("lieb1997", failing={"fig16.brakes": approx(1, abs=0.005)})
+    failing = {
+        "fig6.lfs_rises": 1.045,
+        "fig12.rate_phasic_duration": 2.31,
+        "fig13.mono_tonic_peak": 0.261,
+        "fig13.mono_tonic_duration": 13.53,
+        "fig13.poly_peak_all": 0.799,
+        "fig15.l29_peak_all": 0.811,
+        "fig15.l30_not_at_high": 1.076,
+        "fig15.l30_peak_all": 0.235,
+        "fig16.brakes": 1,
+    }
+    support.assert_verdicts("lieb1997", failing={name: approx(value, rel=0.01) for name, value in failing.items()})
 
 
 def test_the_figures_draw():

@@ -1,6 +1,8 @@
 """Lieb JR, Frost WN (1997) J Neurophysiol 77:1249-1268: roles of the elements of the siphon-withdrawal circuit."""
 
-from aplysia_models.papers.lieb1997.circuit import build
+import dataclasses
+
+from aplysia_models.papers.lieb1997.circuit import build, build_as_released
 from aplysia_models.papers.lieb1997.claims import CLAIMS
 from aplysia_models.papers.lieb1997.figures import FIGURES
 from aplysia_models.papers.lieb1997.protocols import TRIAL, standard_stimulus
@@ -27,8 +29,16 @@ PAPER = Paper(
         "response to a touch rests on them.",
         "We had the paper's text and tables but not its graphs or recordings, so only the model's side of each "
         "figure is drawn, and most claims test a statement and not a number.",
-        "The factor that scales each conductance (A in Eq. 7) comes from a later model in the same scheme, ModelDB "
-        "93325. With the multiplication of Table 2's weights by the cell counts, it was chosen for giving the "
-        "paper's 40 Hz.",
+        "The factor that scales each conductance (A in Eq. 7) and the shunts' time constant come from ModelDB 93325, "
+        "a later model in the same scheme whose code cites this paper. We read Table 2's weights as those of one "
+        "cell, since removing L30 otherwise does almost nothing.",
+        "The paper does not say where a burst ends. We chose our rule after comparing several, and four claims about "
+        "the burst's duration hold under some and fail under others.",
     ),
+    rely_on="The four cells at rest, and the main roles: the direct synapses set the burst's rate, L29's slow EPSP "
+    "makes the long firing, L30 brakes it, and L34 adds little.",
+    do_not_rely_on="Exact rates and durations, above all for weak touches, since the sensory spikes are our stand-in. "
+    "The paper's explanation of why L30 loses its effect on strong touches does not reproduce.",
 )
+# For sweeps that version 0.1 began.
+RELEASED = dataclasses.replace(PAPER, build=build_as_released)

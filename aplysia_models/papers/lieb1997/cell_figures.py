@@ -1,5 +1,7 @@
 """Drawing the figures of single cells and synapses."""
 
+from itertools import chain
+
 import matplotlib.figure
 
 from aplysia_models import style
@@ -9,6 +11,8 @@ from aplysia_models.papers.lieb1997.drawing import (
     CELL_COLOURS,
     TIME,
     firing_cell,
+    mark_pulse,
+    panels,
     part_of,
     rate_trace,
     spikes_of,
@@ -22,23 +26,22 @@ Drawing = matplotlib.figure.Figure
 
 @style.styled
 def draw_table1(data: Tables) -> Drawing:
-    figure, [row] = style.panels(1, 4, width=10, height=3)
+    figure, [row] = panels(1, 4, (10.5, 3), left=0.9, top=0.5, between=0.8)
     for axes, (cell, (rest, resistance)) in zip(row, p.MEASURED.items(), strict=False):
         draw_trace(axes, part_of(data["traces"], cell), "v_mv", color=CELL_COLOURS[cell])
-        for level, label in ((rest, "paper: at rest, and in the pulse"), (rest + tables.TEST_PULSE * resistance, None)):
-            axes.axhline(level, color=style.BLACK, linestyle="--", linewidth=0.7, label=label)
+        for level in (rest, rest + tables.TEST_PULSE * resistance):
+            axes.axhline(level, color=style.BLACK, linestyle="--", linewidth=0.7)
         ours = data["passive"].loc[cell]
         title = f"{cell}: {ours['rest_mv']:.1f} mV, {ours['resistance_mohm']:.1f} MΩ\npaper: {rest} mV, {resistance} MΩ"
         axes.set(title=title, xlabel="Time from pulse (s)", ylabel=f"{cell} (mV)")
     rate_trace(row[3], data["lfs"], color=CELL_COLOURS["LFS"])
     row[3].set(title="LFS, unstimulated\npaper: active at rest", xlabel="Time (s)", ylabel="Rate (Hz)", ylim=(0, None))
-    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center")
     return figure
 
 
 @style.styled
 def draw_excitability(cell: str, data: Tables) -> Drawing:
-    figure, [[spanned, *voltages], [curve, *rates]] = style.panels(2, 3, width=10, height=4.2)
+    figure, [[spanned, *voltages], [curve, *rates]] = panels(2, 3, (10, 4.2), gap=0.35)
     spanned.remove()
     curve.set_subplotspec(curve.get_gridspec()[:, 0])  # type: ignore[index]
     colour = CELL_COLOURS[cell]
@@ -59,18 +62,23 @@ def draw_excitability(cell: str, data: Tables) -> Drawing:
 
 @style.styled
 def draw_fig7(data: Tables) -> Drawing:
-    figure, grid = style.panels(4, 3, height=8)
-    panels = [axes for row in grid for axes in row]
-    for axes, name in zip(panels, data["single"].index.unique(0), strict=False):
+    figure, [*singles, trains] = panels(4, 3, (9, 7.5), sharex="row")
+    for axes, name in zip(chain(*singles), data["single"].index.unique(0), strict=True):
         draw_trace(axes, part_of(data["single"], name), "psp_mv")
-        axes.set(title=f"A  {name}, one spike", xlabel=TIME, ylabel="PSP (mV)")
-    for axes, name in zip(grid[3], data["train"].index.unique(0), strict=True):
+        axes.set_title(name, loc="right")
+    for axes, name in zip(trains, data["train"].index.unique(0), strict=True):
         draw_trace(axes, part_of(data["train"], name), "psp_mv", label="all components")
         draw_trace(
             axes, part_of(data["slow"], name), "psp_mv", color=style.VERMILION, linestyle="--", label="slow alone"
         )
-        axes.set(title=f"B  {name}, 1 s at 20 Hz", xlabel=TIME, ylabel="PSP (mV)")
-    grid[3][0].legend()
+        axes.set_title(name, loc="right")
+    for row in (*singles, trains):
+        row[0].set_ylabel("PSP (mV)")
+    for axes in (*singles[-1], *trains):
+        axes.set_xlabel(TIME)
+    singles[0][0].set_title("A  One spike")
+    trains[0].set_title("B  1 s at 20 Hz")
+    trains[0].legend()
     return figure
 
 
@@ -83,20 +91,24 @@ def draw_fig8(data: Tables) -> Drawing:
         "L34 alone": "C  L34 alone:\n{} spikes in 1-2 s",
         "L34 with L30": "with L30 driven:\n{} spikes",
     }
-    figure, [targets, inhibitors] = style.panels(2, 5, width=11, height=3.8, sharex=True, sharey=True)
+    figure, [targets, inhibitors] = panels(2, 5, (11, 3.8), gap=0.2, top=0.5, between=0.4, sharex=True, sharey=True)
     for target, inhibitor, (name, title) in zip(targets, inhibitors, titles.items(), strict=True):
         firing_cell(target, data, name, name[:3])
         firing_cell(inhibitor, data, name, "L30")
         target.set_title(title.format(data["counts"]["spikes"][name]))
         inhibitor.set_xlabel(TIME)
+        mark_pulse(target, 0, 3)
+        if name.endswith("with L30"):
+            mark_pulse(inhibitor, 1, 2)
     return figure
 
 
 @style.styled
 def draw_fig9(data: Tables) -> Drawing:
-    figure, grid = style.panels(3, 2, height=4.8, sharex=True, sharey="row")
+    figure, grid = panels(3, 2, (9, 4.8), gap=0.2, between=0.4, sharex=True, sharey="row")
     for letter, (driven, motor, rate), cell in zip("AB", zip(*grid, strict=True), ("L29", "L34"), strict=True):
         firing_cell(driven, data, cell, cell)
+        mark_pulse(driven, 0, 2)
         firing_cell(motor, data, cell, "LFS")
         rate_trace(rate, instantaneous_rate(spikes_of(data, cell, "LFS")).to_frame())
         counts = data["counts"].loc[cell]
@@ -109,16 +121,21 @@ def draw_fig9(data: Tables) -> Drawing:
 
 @style.styled
 def draw_fig17(data: Tables) -> Drawing:
-    figure, [[spanned, conductance], [cell, psp]] = style.panels(2, 2, height=4)
-    spanned.remove()
-    cell.set_subplotspec(cell.get_gridspec()[:, 0])  # type: ignore[index]
+    figure, [[cell, states], [current, psp]] = panels(
+        2, 2, (9, 4.2), gap=0.2, between=0.8, sharex="col", height_ratios=[2, 1]
+    )
     firing, synapse = (part_of(data["traces"], name) for name in ("threshold", "synapse"))
     draw_trace(cell, firing, "L34.threshold", color=style.BLACK, linestyle="--", label="threshold (resets to 200 mV)")
     draw_trace(cell, firing, "L34.v", color=CELL_COLOURS["L34"], linewidth=1.3, label="membrane potential")
-    cell.set(title="A  L34, 1 nA for 0.3 s", xlabel=TIME, ylabel="Potential (mV)", ylim=(-60, 0))
-    draw_trace(conductance, synapse, "L34->LFS:fast1.g", color=style.GREEN)
+    cell.set(title="A  L34 fires where the two meet", ylabel="Potential (mV)", ylim=(-68, 0))
+    cell.legend(loc="lower left")
+    edges = [firing.index[0] / 1000, 0, tables.SHORT / 1000, firing.index[-1] / 1000]
+    current.stairs([0, tables.FIG17_CURRENT, 0], edges, baseline=None, color=style.BLACK)
+    current.set(xlabel=TIME, ylabel="Stimulus (nA)")
+    draw_trace(states, synapse, "g_act", color=style.BLACK, linestyle="--", label="activated, G_act")
+    draw_trace(states, synapse, "g_o", color=style.GREEN, linewidth=1.3, label="open, G_o")
+    states.set(title="B  One spike in L34, with LFS kept from firing", ylabel="State of the first component")
+    states.legend()
     draw_trace(psp, synapse, "LFS.v")
-    conductance.set(title="B  One spike in L34, with LFS kept from firing", ylabel="First component (µS)")
-    psp.set(xlabel=TIME, ylabel="LFS (mV)")
-    figure.legend(loc="outside lower left", ncols=2)
+    psp.set(xlabel=TIME, ylabel="LFS (mV)", xlim=(-0.02, 0.2))
     return figure

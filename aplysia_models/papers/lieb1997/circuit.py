@@ -22,9 +22,15 @@ def build(*, sensory_scale: float = 1.0, expanded: bool = False) -> Circuit:
 
     sensory_scale: multiplies the weight of every sensory synapse; the paper's stimulus intensity.
     expanded: builds L29_1-L29_5, L30_1-L30_3 and L34_1-L34_2. Otherwise one cell stands for each group, and its
-        chemical synapses are 5, 3 or 2 times as strong.
+        chemical synapses are 5, 3 or 2 times as strong. Either way each L29 and L30 has Table 2's coupling in all.
     """
     return circuit_for(p.SENSORY_CELLS, sensory_scale=sensory_scale, expanded=expanded)
+
+
+def build_as_released(*, sensory_scale: float = 1.0, expanded: bool = False) -> Circuit:
+    """As `build`, but every L29 and L30 of the expanded circuit are coupled at Table 2's full strength."""
+    full = {"*<->*.g": 1 / p.COUPLING_INTO_L30, "*<->*.g_reverse": 1 / p.COUPLING_INTO_L29}
+    return build(sensory_scale=sensory_scale, expanded=expanded).updated(full)
 
 
 def circuit_for(
@@ -48,7 +54,7 @@ def circuit_for(
         for pre, post in product(groups[pre_kind], groups[post_kind]):
             synapses += connection(pre, post, components, 1 if expanded else p.CELL_COUNTS[pre_kind])
     for l29, l30 in product(groups["L29"], groups["L30"]):
-        synapses.append(_coupling(l29, l30))
+        synapses.append(_coupling(l29, l30, len(groups["L29"]), len(groups["L30"])))
     neurons = [neuron(kind, name) for kind, names in groups.items() for name in names]
     return Circuit([*map(SpikeSource, sensory_cells), *neurons], synapses, name="lieb1997")
 
@@ -90,11 +96,19 @@ def neuron(kind: str, name: str | None = None, *, shunts_of: str | None = None) 
     )
 
 
+def with_b_as_half_open(circuit: Circuit) -> Circuit:
+    """L30's shunts are half open at B, as the paper's text says, and not at -B, as its Eq. 13 has it."""
+    values = circuit.parameters().set_index("name")["value"]
+    return circuit.updated((-values.filter(regex=r"^L30\.shunt.*\.half$")).to_dict())
+
+
 def with_modified_l30(circuit: Circuit) -> Circuit:
     """Fig. 16: L30 has the shunts of L34 in place of its own."""
     cells = {**circuit.cells, "L30": neuron("L30", shunts_of="L34")}
     return Circuit(cells, circuit.synapses, name=circuit.name)
 
 
-def _coupling(l29: str, l30: str) -> ElectricalSynapse:
-    return ElectricalSynapse(l29, l30, g=1 / p.COUPLING_INTO_L30, g_reverse=1 / p.COUPLING_INTO_L29)
+def _coupling(l29: str, l30: str, l29_count: int = 1, l30_count: int = 1) -> ElectricalSynapse:
+    """A cell's coupling is shared among its partners, so that it keeps Table 1's rest and input resistance."""
+    into_l30, into_l29 = l29_count * p.COUPLING_INTO_L30, l30_count * p.COUPLING_INTO_L29
+    return ElectricalSynapse(l29, l30, g=1 / into_l30, g_reverse=1 / into_l29)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from aplysia_models import style
 from aplysia_models.papers.lieb1997.parameters import INTENSITIES
 from aplysia_models.papers.paper import Tables
-from aplysia_models.results.plots import draw_spikes_on, draw_trace
+from aplysia_models.results.plots import draw_raster, draw_spikes_on, draw_trace
 
 Look = Mapping[str, Any]  # how matplotlib draws a curve
 
@@ -26,6 +27,35 @@ MEASURES = {
 CONTROL: Look = {"color": style.BLACK, "linestyle": ":", "marker": "o", "markerfacecolor": "none", "markersize": 6}
 
 
+def panels(
+    rows: int,
+    columns: int,
+    size: tuple[float, float],
+    *,
+    gap: float = 0.75,
+    between: float = 0.7,
+    left: float = 0.7,
+    top: float = 0.3,
+    **options: Any,
+) -> tuple[Figure, list[list[Axes]]]:
+    """`style.panels` with its margins given in inches, since matplotlib takes long to work them out.
+
+    `gap` parts the rows, and `between` the columns.
+    """
+    (width, height), right, bottom = size, 0.15, 0.5
+    figure, grid = style.panels(rows, columns, width=width, height=height, **options)
+    figure.set_layout_engine("none")
+    grid[0][0].get_gridspec().update(  # type: ignore[union-attr]
+        left=left / width,
+        right=1 - right / width,
+        bottom=bottom / height,
+        top=1 - top / height,
+        wspace=columns * between / (width - left - right - (columns - 1) * between),
+        hspace=rows * gap / (height - top - bottom - (rows - 1) * gap),
+    )
+    return figure, grid
+
+
 def part_of(table: pd.DataFrame, key: str | float) -> pd.DataFrame:
     """The rows under one value of the first index level."""
     return table[table.index.get_level_values(0) == key].droplevel(0)
@@ -37,8 +67,21 @@ def spikes_of(data: Tables, condition: str, cell: str) -> NDArray[np.float64]:
 
 
 def rate_trace(axes: Axes, rates: pd.DataFrame, **look: Any) -> None:
-    """Each rate is held across its interval: a sloping line would show firing where there is a pause."""
+    """Each rate is held across its interval: a sloping line would show firing where there is a pause.
+
+    The interval that the stimulus cuts short is drawn from time 0, or the rate would seem to rise ahead of it.
+    """
+    rates = rates.reindex(rates.index.union([0.0]) if rates.index.min() < 0 else rates.index)
     draw_trace(axes, rates, "rate_hz", **{"marker": ".", "drawstyle": "steps-pre", **look})
+
+
+def mark_pulse(axes: Axes, start: float, end: float) -> None:
+    """Shades the time, in seconds, for which a current is injected."""
+    axes.axvspan(start, end, color=style.GREY, alpha=0.15, linewidth=0)
+
+
+def sensory_raster(axes: Axes, spikes: pd.DataFrame) -> None:
+    draw_raster(axes, {str(cell): rows["time_ms"] / 1000 for cell, rows in spikes.groupby("cell")})
 
 
 def firing_cell(axes: Axes, data: Tables, condition: str, cell: str) -> None:
@@ -57,6 +100,7 @@ def against_intensity(row: Sequence[Axes], output: pd.DataFrame, looks: Mapping[
             rows = part_of(output, condition)
             axes.plot(rows.index, rows[column], **{"marker": "s", "label": condition, **look})
         axes.set_xscale("log", base=2)
+        axes.minorticks_off()
         axes.set_xticks(INTENSITIES, [f"{scale:g}" for scale in INTENSITIES])
         top = output[column].max()
         axes.set(xlabel="Intensity (×)", ylabel=label, ylim=(-0.04 * top, 1.08 * top))

@@ -1,5 +1,6 @@
 """Drawing the figures of the whole circuit, and the list of all figures."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import matplotlib.figure
@@ -9,35 +10,35 @@ from aplysia_models import style
 from aplysia_models.papers.lieb1997 import cell_figures, tables
 from aplysia_models.papers.lieb1997 import parameters as p
 from aplysia_models.papers.lieb1997.drawing import (
-    CELL_COLOURS,
     CONTROL,
     MEASURES,
     TIME,
     Look,
     against_intensity,
     firing_cell,
+    panels,
     part_of,
     rate_trace,
-    spikes_of,
+    sensory_raster,
 )
 from aplysia_models.papers.paper import Figure, Tables, cell_of
-from aplysia_models.results.plots import draw_raster, draw_trace
 
 Drawing = matplotlib.figure.Figure
+_FITTED = "paper: 40.0, fitted"
 
 
 @style.styled
 def draw_fig11(data: Tables) -> Drawing:
-    figure, [inputs, *rows] = style.panels(
-        5, 2, width=10, height=6.5, sharex="col", sharey="row", width_ratios=[1, 1.5]
+    figure, [inputs, *rows] = panels(
+        5, 2, (10, 6.5), gap=0.2, between=0.45, sharex="col", sharey="row", width_ratios=[1, 1.5]
     )
     for axes in inputs:
-        draw_raster(axes, {cell: spikes_of(data, "control", cell) / 1000 for cell in p.SENSORY_CELLS})
+        sensory_raster(axes, data["input"])
     for row, cell in zip(rows, p.CELLS, strict=True):
         for axes in row:
             firing_cell(axes, data, "control", cell)
     peak, duration = (cell_of(data["output"], "control", name) for name in ("phasic_peak_hz", "tonic_duration_s"))
-    inputs[0].set(title=f"The bursts: LFS peaks at {peak:.1f} Hz (paper: 40.0)", xlim=(-0.1, 1))
+    inputs[0].set(title=f"LFS peaks at {peak:.1f} Hz ({_FITTED})", xlim=(-0.1, 1))
     inputs[1].set(title=f"The whole response: LFS is above 1 Hz for {duration:.1f} s", xlim=(-4, 30))
     for axes in rows[-1]:
         axes.set_xlabel(TIME)
@@ -46,16 +47,16 @@ def draw_fig11(data: Tables) -> Drawing:
 
 @style.styled
 def draw_fig12(data: Tables) -> Drawing:
-    figure, [[sensory, burst, whole, spare], row] = style.panels(2, 4, width=11, height=6)
+    figure, [[sensory, burst, whole, spare], row] = panels(2, 4, (11, 6))
     spare.remove()
     whole.set_subplotspec(whole.get_gridspec()[0, 2:])  # type: ignore[index]
-    draw_raster(sensory, {str(cell): rows["time_ms"] / 1000 for cell, rows in data["input"].groupby("cell")})
+    sensory_raster(sensory, data["input"])
     sensory.set(title="A  Input (our stand-in)", xlabel=TIME)
     for axes in (burst, whole):
         for scale, marker in zip(p.INTENSITIES, "osD^v", strict=True):
             rate_trace(axes, part_of(data["rates"], scale), marker=marker, markersize=2.5, label=f"{scale:g}×")
         axes.set(xlabel=TIME, ylabel="LFS rate (Hz)", ylim=(0, 56))
-    burst.axhline(40, color=style.BLACK, linestyle="--", linewidth=0.7, label="paper: 40 Hz at 1×")
+    burst.axhline(40, color=style.BLACK, linestyle="--", linewidth=0.7, label=f"1×, {_FITTED}")
     burst.set(title="B  The first second", xlim=(0, 1))
     whole.set(title="The whole response", xlim=(-2, 35))
     whole.legend(*burst.get_legend_handles_labels(), title="Sensory weights", ncols=2)
@@ -67,30 +68,35 @@ def draw_fig12(data: Tables) -> Drawing:
 
 @style.styled
 def draw_fig13(data: Tables) -> Drawing:
-    figure, [top, *rows] = style.panels(3, 4, width=10, height=7.5)
-    for axes in top[1:]:
-        axes.remove()
-    rate = top[0]
-    rate.set_subplotspec(rate.get_gridspec()[0, :])  # type: ignore[index]
-    rate_trace(rate, data["rates"])
+    figure, [top, *rows] = panels(3, 4, (10, 7.5))
+    burst, whole = _two_panels(top)
     control = {column: cell_of(data["output"], ("control", 1), column) for column in MEASURES}
-    for column, colour in (("phasic_peak_hz", style.VERMILION), ("tonic_peak_hz", style.GREEN)):
-        rate.axhline(control[column], color=colour, linestyle="--", label=f"{MEASURES[column]}: {control[column]:.1f}")
-    duration = control["tonic_duration_s"]
-    rate.axvline(duration, color=style.BLACK, linestyle=":", label=f"Tonic duration (s): {duration:.1f}")
-    rate.set(title="A  The control at 1×", xlabel=TIME, ylabel="LFS rate (Hz)", xlim=(-2, 30), ylim=(0, 44))
-    rate.legend(loc="center")
+    labels = {column: f"{label}: {control[column]:.3g}" for column, label in MEASURES.items()}
+    labels["phasic_peak_hz"] += f" ({_FITTED})"
+    for axes, peak in ((burst, "phasic_peak_hz"), (whole, "tonic_peak_hz")):
+        rate_trace(axes, data["rates"])
+        axes.axhline(control[peak], color=style.VERMILION, linestyle="--", label=labels[peak])
+        axes.set(xlabel=TIME, ylabel="LFS rate (Hz)")
+    first_spike = data["rates"].loc[0:].index[0] / 1000
+    for axes, start, duration in ((burst, first_spike, "phasic_duration_s"), (whole, 0, "tonic_duration_s")):
+        axes.axvspan(start, start + control[duration], color=style.SKY, alpha=0.2, linewidth=0, label=labels[duration])
+    whole.axhline(1, color=style.BLACK, linestyle=":", label="1 Hz")
+    burst.set(title="A  The control at 1×: the burst", xlim=(-0.1, 1.2), ylim=(0, 44))
+    whole.set(title="The tonic firing", xlim=(-2, 30), ylim=(0, 10))
+    burst.legend(loc="center right")
+    whole.legend(loc="upper right")
     _lesions(rows, data, {"no LE->LFS": "B  No monosynaptic path", "no interneurons": "C  No polysynaptic path"})
     return figure
 
 
 @style.styled
 def draw_fig14(data: Tables) -> Drawing:
-    figure, grid = style.panels(3, 2, width=10, height=5, sharex="col", sharey=True, width_ratios=[1, 2.5])
-    for letter, (burst, whole), (name, output) in zip("ABC", grid, data["output"].iterrows(), strict=True):
+    figure, grid = panels(3, 2, (10, 5), gap=0.4, between=0.3, sharex="col", sharey=True, width_ratios=[1, 2.5])
+    for letter, (burst, whole), name in zip("ABC", grid, data["traces"].index.unique(0), strict=True):
+        output = data["output"].loc[name]
         for axes in (burst, whole):
-            firing_cell(axes, data, str(name), "LFS")
-        burst.set(title=f"{letter}  {str(name).capitalize()}: the first second", xlim=(-0.1, 1))
+            firing_cell(axes, data, name, "LFS")
+        burst.set(title=f"{letter}  {name.capitalize()}: the first second", xlim=(-0.1, 1))
         peaks = (
             f"Peak {output['early_peak_hz']:.1f} Hz in the first 250 ms, {output['tonic_peak_hz']:.1f} Hz after 1.5 s"
         )
@@ -102,17 +108,15 @@ def draw_fig14(data: Tables) -> Drawing:
 
 @style.styled
 def draw_fig15(data: Tables) -> Drawing:
-    figure, rows = style.panels(3, 4, width=10, height=7.5)
+    figure, rows = panels(3, 4, (10, 7.5))
     _lesions(rows, data, {"no L29": "A  No L29", "no L30": "B  No L30", "no L34": "C  No L34"})
     return figure
 
 
 @style.styled
 def draw_fig16(data: Tables) -> Drawing:
-    figure, [[curve, left, voltage, right], row] = style.panels(2, 4, width=10, height=5.8)
-    for axes, spare, columns in ((curve, left, slice(0, 2)), (voltage, right, slice(2, 4))):
-        spare.remove()
-        axes.set_subplotspec(axes.get_gridspec()[0, columns])  # type: ignore[index]
+    figure, [top, row] = panels(2, 4, (10, 5.8), top=0.5)
+    curve, in_circuit = _two_panels(top)
     looks: dict[str, Look] = {
         "control": CONTROL,
         "modified L30": {"color": style.VERMILION, "linestyle": "--", "marker": "x"},
@@ -121,10 +125,13 @@ def draw_fig16(data: Tables) -> Drawing:
         rates = part_of(data["curve"], name)
         curve.plot(rates.index, rates["first_hz"], **look)
     curve.set(title="B  L30, first interval", xlabel="Current (nA)", ylabel="Rate (Hz)", ylim=(0, None))
-    draw_trace(voltage, data["l30"], "L30.v", color=CELL_COLOURS["L30"])
-    voltage.axhline(-p.SHUNTS["L30"][0][2], color=style.BLACK, linestyle="--", label="its shunt is half open")
-    voltage.set(title="Why C differs from the paper: L30 in the circuit at 4×", xlabel=TIME, ylabel="L30 (mV)")
-    voltage.legend(loc="center right")
+    lines = zip(("-", "--", "-", "--"), (style.BLACK, style.VERMILION, style.GREEN, style.PURPLE), strict=True)
+    for (name, outcome), (line, colour) in zip(data["strongest"].iterrows(), lines, strict=True):
+        label = f"{name}: {outcome['l30_spikes']:.0f} spikes"
+        rate_trace(in_circuit, part_of(data["l30"], str(name)), marker="", linestyle=line, color=colour, label=label)
+    title = "Why C is not the paper's: at 4×, L30's shunts\nhardly change how many spikes it fires"
+    in_circuit.set(title=title, xlabel=TIME, ylabel="L30 rate (Hz)", xlim=(0, 0.75), ylim=(0, 60))
+    in_circuit.legend(loc="upper right")
     against_intensity(row, data["output"], {**looks, "no L30": {"color": style.BLUE}})
     row[0].set_title("C")
     row[0].legend(loc="lower right")
@@ -133,7 +140,7 @@ def draw_fig16(data: Tables) -> Drawing:
 
 @style.styled
 def draw_text(data: Tables) -> Drawing:
-    figure, [row] = style.panels(1, 4, width=10, height=3, sharey=True)
+    figure, [row] = panels(1, 4, (10, 3), left=1.6, top=0.1, between=0.2, sharey=True)
     output = data["output"]
     for axes, (column, label) in zip(row, MEASURES.items(), strict=True):
         axes.bar_label(axes.barh(output.index, output[column], color=style.SKY), fmt="%.3g", label_type="center")
@@ -141,6 +148,37 @@ def draw_text(data: Tables) -> Drawing:
         axes.set_xlabel(label)
     row[0].invert_yaxis()
     return figure
+
+
+@style.styled
+def draw_trains(data: Tables) -> Drawing:
+    figure, [[inputs, *row]] = panels(1, 4, (11, 3.8), left=1.2, between=0.3, sharey=True, width_ratios=[1.5, 1, 1, 1])
+    peaks = data["peaks"]
+    colours = [style.VERMILION] + [style.BLUE] * (len(peaks) - 1)
+    inputs.eventplot(data["input"].to_numpy().T / 1000, colors=colours, linelengths=0.7, linewidths=0.8)
+    inputs.set_yticks(range(len(peaks)), peaks.index)
+    inputs.set(title="The 32 sensory spikes", xlabel=TIME, ylabel="Peak (ms), fall (ms), plateau")
+    inputs.invert_yaxis()
+    compared = {
+        "The control at 1× (fitted)": (peaks["control_1x_hz"], 40, "Phasic peak (Hz)"),
+        "No interneurons, 0.5×": (peaks["no_interneurons_0.5x_hz"] / peaks["control_0.5x_hz"], 1, "Peak over control"),
+        "No L30, 0.25×": (peaks["no_l30_0.25x_hz"] / peaks["control_0.25x_hz"], 1, "Peak over control"),
+    }
+    for axes, (title, (values, paper, label)) in zip(row, compared.items(), strict=True):
+        axes.axvspan(0.9 * paper, 1.1 * paper, color=style.GREY, alpha=0.15, linewidth=0)
+        axes.scatter(values, range(len(values)), c=colours, s=16)
+        axes.set(title=title, xlabel=label)
+    return figure
+
+
+def _two_panels(row: Sequence[Axes]) -> tuple[Axes, Axes]:
+    """Turns a row of four panels into two wide ones."""
+    for axes, spare in zip(row[::2], row[1::2], strict=True):
+        where = axes.get_subplotspec()
+        assert where is not None
+        spare.remove()
+        axes.set_subplotspec(where.get_gridspec()[where.num1 : where.num1 + 2])
+    return row[0], row[2]
 
 
 def _lesions(rows: list[list[Axes]], data: Tables, titles: dict[str, str]) -> None:
@@ -165,7 +203,8 @@ FIGURES = (
     Figure(
         "table1",
         "Table 1: the cells at rest",
-        "A pulse of −0.1 nA into each interneuron of the whole circuit, in which L29 and L30 are coupled.",
+        "A pulse of −0.1 nA into each interneuron of the whole circuit, in which L29 and L30 are coupled. The "
+        "dashed lines are Table 1's values, at rest and in the pulse.",
         tables.table1,
         cell_figures.draw_table1,
     ),
@@ -181,21 +220,22 @@ FIGURES = (
         "fig8",
         "Fig. 8: interneuron to interneuron",
         "Pairs of single cells. L29 or L34 gets 2 nA for 3 s. In B and C, L30 is held at −0.5 nA, or gets 2 nA during "
-        "the middle second. The currents are ours.",
+        "the middle second. Shading marks the 2 nA. The currents are ours.",
         tables.fig8,
         cell_figures.draw_fig8,
     ),
     Figure(
         "fig9",
         "Fig. 9: interneuron to motor neuron",
-        "One L29 or one L34 gets 2 nA for 2 s (our choice). Extra spikes are counted over 40 s.",
+        "One L29 or one L34 gets 2 nA for 2 s (shaded; our choice). Extra spikes are counted over 40 s.",
         tables.fig9,
         cell_figures.draw_fig9,
     ),
     Figure(
         "fig11",
         "Figs 10 and 11: the response to a touch",
-        "Every cell answers with a burst. Only LFS then keeps firing.",
+        "Every cell answers with a burst. Only LFS then keeps firing. The authors set the sensory weights to match "
+        "recorded bursts, so the 40 Hz is no prediction.",
         tables.fig11,
         draw_fig11,
     ),
@@ -209,7 +249,8 @@ FIGURES = (
     Figure(
         "fig13",
         "Fig. 13: the monosynaptic and polysynaptic pathways",
-        "The direct synapses make the burst fast; the interneurons make the tonic firing.",
+        "The direct synapses make the burst fast; the interneurons make the tonic firing. The burst ends at its "
+        "sharpest fall below 15 Hz, and the tonic firing at the first fall to 1 Hz.",
         tables.fig13,
         draw_fig13,
     ),
@@ -231,14 +272,16 @@ FIGURES = (
         "fig16",
         "Fig. 16: an L30 whose rate does not level off",
         "L30 is given the shunts of L34. In the paper this shortens the response to strong touches. Here it changes "
-        "nothing, because synapses never take L30 to where either shunt opens.",
+        "nothing, whether the shunts are half open at −B (Eq. 13), where synapses never take L30, or at B (the "
+        "paper's text), where they slow only its first spikes.",
         tables.fig16,
         draw_fig16,
     ),
     Figure(
         "fig17",
         "Fig. 17: the integrate-and-fire scheme",
-        "A cell fires where its potential meets its threshold. A presynaptic spike opens a conductance.",
+        "A cell fires where its potential meets its threshold. A presynaptic spike activates a conductance, which "
+        "opens and then closes. G_act is drawn from Eq. 5, and G_o from the recorded conductance.",
         tables.fig17,
         cell_figures.draw_fig17,
     ),
@@ -249,5 +292,14 @@ FIGURES = (
         "this without a figure.",
         tables.text,
         draw_text,
+    ),
+    Figure(
+        "trains",
+        "Ours: how much the burst depends on the sensory train",
+        "Our stand-in for Fig. 12A, and twelve other trains that fit the paper's description. The rate of each peaks, "
+        "and falls to a plateau, given as a share of the peak. Shading marks 10% about the paper's result. The two "
+        "lesions are those that disagree with the paper under the stand-in.",
+        tables.trains,
+        draw_trains,
     ),
 )

@@ -1,5 +1,7 @@
 """The paper's Table 2, and the few values that it does not print."""
 
+from itertools import product
+
 # fmt: off
 # Table 2A.
 #          R (MΩ)  C (nF)  rest (mV)  threshold: steady, reset (mV), tau (ms)
@@ -94,3 +96,6 @@ SETTLING = 20_000.0  # ms before a stimulus
 # Fig. 12A's 32 spikes: 4, 8 and 8 evenly in three spans (ms), then 12 from 100 to 230 ms inclusive.
 SENSORY_SPANS = ((0, 25, 4), (25, 50, 8), (50, 100, 8))
 SENSORY_TAIL = (100, 230, 12)
+# Other trains that fit the description of Fig. 12A: the time of the peak rate (ms), the time that it takes to fall
+# (ms), and the constant rate that follows, as a share of the peak.
+OTHER_TRAINS = tuple(product((25, 50), (25, 50, 75), (0.1, 0.3)))

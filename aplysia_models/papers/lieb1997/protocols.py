@@ -30,6 +30,14 @@ def sensory_train(rate_scale: float = 1) -> NDArray[np.float64]:
     return np.concatenate([*spans, np.linspace(start, end, round(scale * count))])
 
 
+def other_train(peak: float, fall: float, plateau: float, rate_scale: float = 1) -> NDArray[np.float64]:
+    """One of `OTHER_TRAINS`. Its rate rises in a line from the plateau to the peak, and falls back in another."""
+    time = np.linspace(0, p.SENSORY_TAIL[1], 2301)
+    rate = np.interp(time, [0, peak, peak + fall], [plateau, 1, plateau])
+    count = np.cumsum(rate) - rate[0]
+    return np.asarray(np.interp(np.linspace(0, count[-1], round(32 * rate_scale)), count, time))
+
+
 def touch(onset: float, cells: Sequence[str] = p.SENSORY_CELLS, rate_scale: float = 1) -> list[Spikes]:
     """The sensory train, dealt to the cells in turn."""
     times = checked("onset", onset, Time) + sensory_train(rate_scale)
@@ -49,8 +57,10 @@ def respond(circuit: Circuit, rate_scale: float = 1, record: Sequence[str] = ())
 
 
 def output_of(result: Result) -> dict[str, float]:
+    """The four measures of Fig. 13A."""
     motor = result.spike_times("LFS")
-    phasic, tonic = phasic_response(motor, p.SETTLING), tonic_response(motor, p.SETTLING)
+    phasic = phasic_response(motor, p.SETTLING, sharpest_fall=True)
+    tonic = tonic_response(motor, p.SETTLING, first_fall=True)
     if p.SETTLING + tonic.duration > result.run.duration - 2000:
         raise AplysiaError("LFS is still above 1 Hz as the run ends, so its response cannot be measured.")
     return {

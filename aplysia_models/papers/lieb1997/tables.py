@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,16 @@ from aplysia_models.circuit.stimuli.electrodes import Pulse
 from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.papers.lieb1997 import parameters as p
-from aplysia_models.papers.lieb1997.circuit import build, connection, neuron, single_cells, with_modified_l30
-from aplysia_models.papers.lieb1997.protocols import output_of, respond, standard_stimulus
+from aplysia_models.papers.lieb1997.circuit import (
+    build,
+    circuit_for,
+    connection,
+    neuron,
+    single_cells,
+    with_b_as_half_open,
+    with_modified_l30,
+)
+from aplysia_models.papers.lieb1997.protocols import other_train, output_of, sensory_train, standard_stimulus, touch
 from aplysia_models.papers.paper import Tables, stacked, traces_from
 from aplysia_models.results.firing import phasic_response
 from aplysia_models.results.measures import instantaneous_rate, measure_psp
@@ -29,18 +37,25 @@ SLOW_EPSPS = (("L29", "L30"), ("L29", "LFS"), ("L34", "LFS"))  # Fig. 7B
 SLOW_EPSP_TRAIN = 50.0 * np.arange(20)  # ms
 DRIVE = 2.0  # nA, in Figs 8 and 9
 TEST_PULSE = -0.1  # nA
+FIG17_CURRENT = 1.0  # nA
+INTERNEURONS = ("L29", "L30", "L34")
 _VOLTAGES = tuple(f"{cell}.v" for cell in p.CELLS)
+_END = ONSET + 40_000  # ms; the longest response lasts 33 s
+# Twelve of LFS's resting cycles before ONSET. LFS has settled enough by then for the burst's peak.
+_EARLY_ONSET = 6_032.0  # ms
 
 
 def table1() -> Tables:
-    rows, traces = {}, {}
-    for cell in p.MEASURED:
-        result = simulate(build(), [Pulse(cell, ONSET, 1000, TEST_PULSE)], ONSET + 1500, record=[f"{cell}.v"])
-        voltage = traces_from(result, ONSET, 300)[f"{cell}.v"]
+    lumped = build()
+    tested = dict.fromkeys(p.MEASURED, lumped) | {"L30_1": build(expanded=True)}
+    rows, traces, onset = {}, {}, 2000  # the interneurons are at rest by then
+    for cell, circuit in tested.items():
+        result = simulate(circuit, [Pulse(cell, onset, 1000, TEST_PULSE)], onset + 1500, record=[f"{cell}.v"])
+        voltage = traces_from(result, onset, 300)[f"{cell}.v"]
         resistance = measure_psp(voltage, 0, 1000).amplitude / TEST_PULSE
         rows[cell] = {"rest_mv": voltage.iloc[0], "resistance_mohm": resistance}
         traces[cell] = voltage.to_frame("v_mv")
-    resting = simulate(build(), [], ONSET, record=[])
+    resting = simulate(lumped, [], ONSET, record=[])
     return {"passive": _rows(rows), "traces": stacked(traces), "lfs": _rates(resting, "LFS", 0)}
 
 
@@ -48,7 +63,7 @@ def excitability(cell: str) -> Tables:
     """Figs 3-6, for the cell on its own."""
     alone = neuron(cell)
     long, short = EXAMPLES[cell]
-    results = {"long": _pulsed(alone, long, LONG), "short": _pulsed(alone, short, SHORT)}
+    results = {"long": _pulsed(alone, long, LONG, f"{cell}.v"), "short": _pulsed(alone, short, SHORT, f"{cell}.v")}
     tables = {"curve": _current_frequency(alone), **_recordings(results, 300, LONG + 300)}
     if cell in p.MEASURED:  # LFS fires without a current
         least = bisect(lambda current: len(_pulsed(alone, current, LONG).spikes) - 0.5, 0, 2.5, xtol=0.002)
@@ -113,76 +128,138 @@ def fig9() -> Tables:
 
 
 def fig11() -> Tables:
-    result = respond(build(), record=_VOLTAGES)
-    return {**_recordings({"control": result}, 4000, 30_000), "output": _rows({"control": output_of(result)})}
+    result = _touched(_circuit(), record=_VOLTAGES)
+    output = _rows({"control": output_of(result)})
+    return {"input": _input(), **_recordings({"control": result}, 4000, 30_000), "output": output}
 
 
 def fig12() -> Tables:
-    results = {
-        "weight": _intact(),
-        "rate": {scale: respond(build(), rate_scale=scale) for scale in p.INTENSITIES},
-    }
-    inputs = [{"cell": train.cell, "time_ms": time} for train in standard_stimulus(onset=0) for time in train.times]
-    rates = {scale: _rates(result, "LFS", ONSET).loc[-3000:] for scale, result in results["weight"].items()}
-    return {"input": pd.DataFrame(inputs), "rates": pd.concat(rates, names=["intensity"]), "output": _outputs(results)}
+    weight = _lesioned({})["control"]
+    rate = {scale: weight[1] if scale == 1 else _touched(_circuit(), scale) for scale in p.INTENSITIES}
+    rates = {scale: _rates(result, "LFS", ONSET).loc[-3000:] for scale, result in weight.items()}
+    output = _outputs({"weight": weight, "rate": rate})
+    return {"input": _input(), "rates": pd.concat(rates, names=["intensity"]), "output": output}
 
 
 def fig13() -> Tables:
-    results = _lesioned({"no LE->LFS": ["LE*->LFS"], "no interneurons": ["L29", "L30", "L34"]})
+    results = _lesioned({"no LE->LFS": ["LE->LFS"], "no interneurons": INTERNEURONS})
     return {"rates": _rates(results["control"][1], "LFS", ONSET).loc[-3000:], "output": _outputs(results)}
 
 
 def fig14() -> Tables:
     lesions = {"control": (), "fast only": ("*->LFS:slow",), "slow only": ("*->LFS:fast*",)}
-    results = {name: respond(build().without(*parts), record=["LFS.v"]) for name, parts in lesions.items()}
+    drawn = {name: _touched(_circuit().without(*parts), record=["LFS.v"]) for name, parts in lesions.items()}
     output = {
         name: output_of(result)
         | {"early_peak_hz": phasic_response(result.spike_times("LFS"), ONSET, window=250).peak_rate}
-        for name, result in results.items()
+        for name, result in (drawn | {"no L29->LFS:slow": _without(1, "L29->LFS:slow")}).items()
     }
-    return {**_recordings(results, 4000, 30_000), "output": _rows(output)}
+    return {**_recordings(drawn, 4000, 30_000), "output": _rows(output)}
 
 
 def fig15() -> Tables:
-    return {"output": _outputs(_lesioned({f"no {cell}": [cell] for cell in ("L29", "L30", "L34")}))}
+    return {"output": _outputs(_lesioned({f"no {cell}": [cell] for cell in INTERNEURONS}))}
 
 
 def fig16() -> Tables:
     results = _lesioned({"no L30": ["L30"]})
-    results["modified L30"] = {scale: respond(with_modified_l30(build(sensory_scale=scale))) for scale in p.INTENSITIES}
+    results["modified L30"] = {scale: _touched(with_modified_l30(_circuit(scale))) for scale in p.INTENSITIES}
     cells = {"control": neuron("L30"), "modified L30": neuron("L30", shunts_of="L34")}
-    strongest = respond(build(sensory_scale=p.INTENSITIES[-1]), record=["L30.v"])
+    strongest = {name: results[name][p.INTENSITIES[-1]] for name in cells}
+    strongest |= {
+        f"{name}, half open at B": _touched(with_b_as_half_open(result.circuit)) for name, result in strongest.items()
+    }
+    counts = {
+        name: {"l30_spikes": len(result.spike_times("L30")), **output_of(result)} for name, result in strongest.items()
+    }
     return {
         "curve": stacked({name: _current_frequency(cell) for name, cell in cells.items()}),
         "output": _outputs(results),
-        "l30": traces_from(strongest, ONSET, 100).loc[:1000],
+        "l30": stacked({name: _rates(result, "L30", ONSET) for name, result in strongest.items()}),
+        "strongest": _rows(counts),
     }
 
 
 def fig17() -> Tables:
     circuit = single_cells("L34", "LFS").updated({"LFS.threshold.voltage": 0})
     recorded = ["L34.v", "L34.threshold"]
-    firing = simulate(circuit, [Pulse("L34", ONSET, SHORT, 1)], ONSET + 450, record=recorded)
+    firing = simulate(circuit, [Pulse("L34", ONSET, SHORT, FIG17_CURRENT)], ONSET + 450, record=recorded)
     one = simulate(circuit, [Spikes("L34", (ONSET,))], ONSET + 300, record=["L34->LFS:fast1.g", "LFS.v"])
+    # The mechanism keeps its two states in closed form, so only their conductance can be recorded.
+    weight, _, tau_open, tau_close = p.INTERNEURON_SYNAPSES["L34", "LFS"]["fast1"]
+    since_spike = one.traces.index.to_numpy() - one.spike_times("L34")[0]
+    states = {
+        "g_act": (since_spike >= 0) * np.exp(-np.abs(since_spike) / tau_open),
+        "g_o": one.traces["L34->LFS:fast1.g"] / weight * (1 + 4 * np.exp(-3.15 * tau_open / tau_close)),
+    }
+    one = dataclasses.replace(one, traces=one.traces.assign(**states))
     return _recordings({"threshold": firing, "synapse": one}, 50, 450)
 
 
 def text() -> Tables:
-    whole, expanded = build(), build(expanded=True)
-    circuits = {
-        "control": whole,
-        "no L30": whole.without("L30"),
-        "no L30->L29": whole.without("L30->L29"),
-        "no L30->L34": whole.without("L30->L34"),
-        "no coupling": whole.without("L29<->L30"),
-        "expanded": expanded,
-        "expanded, no coupling": expanded.without("L29*<->L30*"),
+    lesions = {"control": (), "no L30": ("L30",), "no L30->L29": ("L30->L29",), "no L30->L34": ("L30->L34",)}
+    expanded = circuit_for(["LE"], expanded=True)
+    results = {name: _without(1, *parts) for name, parts in lesions.items()} | {
+        "no coupling": _touched(_circuit().without("*<->*"), record=["LFS.v"]),
+        "expanded": _touched(expanded),
+        "expanded, no coupling": _touched(expanded.without("*<->*"), record=["LFS.v"]),
     }
-    return {"output": _rows({name: output_of(respond(circuit)) for name, circuit in circuits.items()})}
+    time = pd.Index(np.arange(3001.0), name="time_ms")
+    uncoupled = {
+        name: np.interp(ONSET + time, results[condition].traces.index, results[condition].traces["LFS.v"])
+        for name, condition in (("lumped_mv", "no coupling"), ("expanded_mv", "expanded, no coupling"))
+    }
+    output = _rows({name: output_of(result) for name, result in results.items()})
+    return {"output": output, "uncoupled": pd.DataFrame(uncoupled, time)}
 
 
-def _pulsed(cell: Neuron, current: float, length: float) -> Result:
-    return simulate(Circuit([cell]), [Pulse(cell.name, ONSET, length, current)], ONSET + length + 300)
+def trains() -> Tables:
+    """The phasic peak for each sensory train: at 1x, and where a lesion changes it most with our stand-in."""
+    inputs = {"stand-in": sensory_train()} | {
+        f"{peak}, {fall}, {plateau}": other_train(peak, fall, plateau) for peak, fall, plateau in p.OTHER_TRAINS
+    }
+    circuits = {
+        "control_1x_hz": _circuit(),
+        "control_0.5x_hz": _circuit(0.5),
+        "no_interneurons_0.5x_hz": _circuit(0.5).without(*INTERNEURONS),
+        "control_0.25x_hz": _circuit(0.25),
+        "no_l30_0.25x_hz": _circuit(0.25).without("L30"),
+    }
+
+    def peak_rate(circuit: Circuit, times: Iterable[float]) -> float:
+        stimulus = Spikes("LE", tuple(_EARLY_ONSET + time for time in times))
+        result = simulate(circuit, [stimulus], _EARLY_ONSET + 250, record=[])
+        return phasic_response(result.spike_times("LFS"), _EARLY_ONSET).peak_rate
+
+    peaks = {
+        name: {column: peak_rate(circuit, inputs[name]) for column, circuit in circuits.items()} for name in inputs
+    }
+    return {"input": pd.DataFrame(inputs).rename_axis("spike"), "peaks": _rows(peaks)}
+
+
+def _circuit(scale: float = 1) -> Circuit:
+    """The sensory axons are alike and their synapses linear, so one that carries all the spikes does the same."""
+    return circuit_for(["LE"], sensory_scale=scale)
+
+
+def _touched(circuit: Circuit, rate_scale: float = 1, record: Sequence[str] = ()) -> Result:
+    return simulate(circuit, touch(ONSET, ["LE"], rate_scale), _END, record=record)
+
+
+@functools.cache
+def _without(scale: float, *parts: str) -> Result:
+    """Several figures have the same control or lesion."""
+    return _touched(_circuit(scale).without(*parts))
+
+
+def _input() -> pd.DataFrame:
+    return pd.DataFrame(
+        [{"cell": train.cell, "time_ms": time} for train in standard_stimulus(onset=0) for time in train.times]
+    )
+
+
+def _pulsed(cell: Neuron, current: float, length: float, *record: str) -> Result:
+    return simulate(Circuit([cell]), [Pulse(cell.name, ONSET, length, current)], ONSET + length + 300, record=record)
 
 
 def _current_frequency(cell: Neuron) -> pd.DataFrame:
@@ -199,17 +276,10 @@ def _current_frequency(cell: Neuron) -> pd.DataFrame:
 
 def _lesioned(lesions: Mapping[str, Sequence[str]]) -> dict[str, dict[float, Result]]:
     """The control and each lesion, at every intensity."""
-    circuits = {scale: build(sensory_scale=scale) for scale in p.INTENSITIES}
-    return {"control": _intact()} | {
-        name: {scale: respond(circuit.without(*parts)) for scale, circuit in circuits.items()}
-        for name, parts in lesions.items()
+    return {
+        name: {scale: _without(scale, *parts) for scale in p.INTENSITIES}
+        for name, parts in {"control": (), **lesions}.items()
     }
-
-
-@functools.cache
-def _intact() -> dict[float, Result]:
-    """Four figures have this control."""
-    return {scale: respond(build(sensory_scale=scale)) for scale in p.INTENSITIES}
 
 
 def _outputs(results: Mapping[str, Mapping[float, Result]]) -> pd.DataFrame:
