@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from aplysia_models.errors import AplysiaError
+from aplysia_models.errors import AplysiaError, brief
 
 if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
@@ -17,12 +17,17 @@ if TYPE_CHECKING:
 SpikeFile = Callable[["Circuit"], list["Spikes"]]  # reads the file, given the circuit
 
 _FILE = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Spike times (CSV, TSV or xlsx) in place of the source's stimuli.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Spike times (text, xlsx, npy, mat, NWB ...) in place of the source's stimuli."),
 ]
 # Each is --spikes-NAME, for the argument of read_spikes with that name.
 _DESCRIPTIONS = {
     "unit": typer.Option(metavar="UNIT", help="s or ms, if the file does not say."),
-    "sheet": typer.Option(metavar="NAME", help="The sheet, if several hold spike times."),
+    "cell": typer.Option(metavar="NAME", help="Whose spikes they are, if the file does not say."),
+    "columns": typer.Option(metavar="LIST", help="What each column holds, as in time,cell. Also trial; - ignores one."),
+    "names": typer.Option(metavar="LIST", help="Cells for the file's ids, as in 1=SN1,2=SN2. *= leaves out the rest."),
+    "trial": typer.Option(metavar="LABEL", help="The trial to take, if the file holds several."),
+    "sheet": typer.Option(metavar="NAME", help="The sheet or variable, if several hold spike times."),
     "encoding": typer.Option(metavar="NAME", help="The file's code page, such as cp1251."),
     "decimal": typer.Option(metavar="MARK", help="'.' or ',', if the numbers read both ways."),
 }
@@ -49,4 +54,15 @@ def with_spike_options(command: Callable[..., None]) -> Callable[..., None]:
 def _read(path: Path, reading: dict[str, Any], circuit: "Circuit") -> list["Spikes"]:
     from aplysia_models.data.spike_files import read_spikes
 
-    return read_spikes(path, circuit, **reading)
+    names = None if reading["names"] is None else _names(reading["names"])
+    return read_spikes(path, circuit, **reading | {"names": names})
+
+
+def _names(listed: str) -> dict[str, str | None]:
+    names: dict[str, str | None] = {}
+    for pair in listed.split(","):
+        old, equals, new = (part.strip() for part in pair.rpartition("="))
+        if not old or not equals or old in names:
+            raise AplysiaError(f"--spikes-names should list each id once, as in 1=SN1,2=SN2, not {brief(listed)}.")
+        names[old] = new or None
+    return names

@@ -102,8 +102,10 @@ class Table:
 
     def place(self, row: int | None) -> str:
         line = (self.header if row is None else self.rows[row]).line
+        if self.reading.turned:
+            return f"column {line}"
         if self.reading.sheet is None:
-            return f"line {line}" if self.reading.delimiter else f"row {line}"
+            return f"line {line}" if self.reading.delimiter else f"row {line or 1}"
         return f"sheet {self.reading.sheet!r}, row {line}"
 
     def check_widths(self) -> None:

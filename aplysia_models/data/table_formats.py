@@ -41,6 +41,7 @@ class Reading:
     sheet: str | None = None
     delimiter: str | None = None
     guessed_encoding: bool = False
+    turned: bool = False  # its rows are the file's columns
 
     def rows(self, limit: int | None = None) -> Rows:
         return Rows.of(self.lines(), limit)

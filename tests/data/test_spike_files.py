@@ -74,7 +74,7 @@ def test_the_unit_can_be_given_but_not_against_the_file(tmp_path):
         ("cell,time_s,time_ms\nSN1,1,1000\n", "could each hold the times"),
         ("time_ms,SN1,SN2\n1,0,1\n2,1,0\n", "a column of times, but none headed cell"),
         ("trial,cell,time_ms\n1,SN1,1\n2,SN1,3\n", "2 trials"),
-        ("SN1,100\nSN1,200\n", "no row is a header"),
+        ("SN1,100\nSN1,200\n", "line 1: the unit of time is not stated"),
         ("cell,time_ms\n", "no spike times"),
         ("cell,time_ms\nSN1,1\n,2\n", "line 3: the cell's name is missing"),
         ("cell,time_ms\nSN1,1\nSN1,\n", "line 3: the number under 'time_ms' is missing"),

@@ -1,0 +1,179 @@
+"""Tables without a header, and those with a train in each row."""
+
+import dataclasses
+
+import numpy as np
+
+from aplysia_models.data.numerals import is_number
+from aplysia_models.data.spikes import headings, shapes
+from aplysia_models.data.spikes.request import AND_SO_ON, Request, label, option
+from aplysia_models.data.table_files import Table, missing
+from aplysia_models.data.table_rows import Row, Rows, Stored, Texts
+
+COLUMNS = (
+    f"Say what each column holds {option('columns', ('cell', 'time'))}: cell, time, trial, or - to ignore it. "
+    "For a train in each row, give time,... or cell,time,..."
+)
+_A_TRAIN = ("time", AND_SO_ON)
+
+
+def headed(table: Table, fields: list[str]) -> Table:
+    return dataclasses.replace(table, header=Row(table.header.line, fields))
+
+
+def guessed_columns(table: Table) -> tuple[str, ...]:
+    """What a table without a header holds, where its shape leaves one reading."""
+    rows, width = table.rows, int(table.rows.widths.max())
+    if width == 1:
+        return ("time",)
+    table = headed(table, [f"column {column + 1}" for column in range(width)])
+    named = [column for column in (0, 1) if rows[0].fields[column:] and _is_word(rows[0].fields[column])]
+    if width == 2 and len(named) == 1:
+        return ("cell", "time") if named == [0] else ("time", "cell")
+    if not any(map(_is_word, rows[0].fields[1:50])):
+        values = table.numbers(range(len(named), width), gaps=True)
+        if guess := _of_named_rows(table, values) if named else _of_numbers(table, values):
+            return guess
+    raise table.error(f"there is no header, and the numbers could be read in several ways. {COLUMNS}")
+
+
+def _is_word(field: str) -> bool:
+    return not is_number(field) and not missing(np.array([field], dtype=object))[0]
+
+
+def _of_named_rows(table: Table, values: shapes.Array) -> tuple[str, ...] | None:
+    names = table.rows.column(0).tolist()
+    if len(set(names)) == len(names) and shapes.rises(values) and not _begin_with_ids(values):
+        return ("cell", *_A_TRAIN)
+    return None
+
+
+def _of_numbers(table: Table, values: shapes.Array) -> tuple[str, ...] | None:
+    count, width = values.shape
+    full = not np.isnan(values).any()
+    numbered = shapes.are_numbering(values[:, 0]) and shapes.rises(values)
+    if full and shapes.are_even(values[:, 0]) and not shapes.rises(values[:, 1:].T) and not numbered:
+        raise table.error(
+            "the first column rises evenly, as the times of a raster's bins or of sampled voltages do. Spike times "
+            f"are needed. If these are such: {COLUMNS}"
+        )
+    if shapes.are_counts(values[~np.isnan(values)]) and (values == 0).mean() > 0.5:
+        raise table.error(f"most numbers are 0. {shapes.NOT_TIMES}")
+    if width == 2 and full:
+        if shapes.are_ids(values[:, 0], values[:, 1]):
+            return ("cell", "time")
+        return ("time", "cell") if shapes.are_ids(values[:, 1], values[:, 0]) else None
+    by_rows, by_columns = shapes.rises(values), count > 1 and shapes.rises(values.T)
+    if by_rows and not _begin_with_ids(values) and not (by_columns and full):
+        return _A_TRAIN
+    if by_columns and not by_rows and not any(shapes.are_numbering(column) for column in values.T):
+        return tuple(str(column + 1) for column in range(width))
+    return None
+
+
+def _begin_with_ids(values: shapes.Array) -> bool:
+    first = values[:, 0]
+    if len(first) < 2 or not shapes.are_whole(first):
+        return False
+    return not shapes.are_whole(values) or np.nanmax(first, initial=0) <= len(first) + 1
+
+
+def transposed(table: Table, request: Request) -> Table:
+    """Ids in one row and times in another, as `np.array([ids, times])` has them, become columns."""
+    rows, count = table.rows, len(table.rows)
+    width = int(rows.widths.max())
+    if not 1 < count < width or (rows.widths != width).any():
+        return table
+    if request.columns:
+        turn = len(request.columns) == count and AND_SO_ON not in request.columns
+    elif count == 2 and all(is_number(row.fields[0]) for row in rows):
+        first, second = headed(table, ["a column"] * width).numbers(range(width), gaps=True)
+        turn = shapes.are_ids(first, second) or shapes.are_ids(second, first)
+    else:
+        turn = False
+    if not turn:
+        return table
+    grid = np.array([row.fields for row in rows], dtype=object).T
+    return dataclasses.replace(table, rows=Rows.of_grid(grid), reading=dataclasses.replace(table.reading, turned=True))
+
+
+def row_for_each_spike(table: Table, first: int) -> tuple[Table, list[tuple[str, ...]]]:
+    """From a table whose rows hold trains, from the column `first` on. Also the leading fields of rows without spikes.
+
+    Rows without any leading field are named by their numbers. An empty line counts, as a silent train.
+    """
+    rows = table.rows
+    leading = [rows.column(column) for column in range(first)]
+    names, silent = table.headings[:first], []
+    if not first and len(rows) > 1:
+        numbers = rows.lines - (rows.lines[0] - 1 if table.above or table.header.line < rows.lines[0] else 0)
+        leading, names = [numbers.astype(str).astype(object)], ["cell"]
+        silent = [(str(number),) for number in np.setdiff1d(np.arange(1, numbers[-1]), numbers)[:100_000]]
+    trains = [_times_in(row.fields[first:]) for row in rows]
+    counts = np.array([len(train) for train in trains])
+    silent += [tuple(label(column[row]) for column in leading) for row in np.flatnonzero(counts == 0)]
+    times = np.concatenate(trains)
+    grid = np.column_stack([*(np.repeat(column, counts) for column in leading), times])
+    spikes = dataclasses.replace(Rows.of_grid(grid), lines=np.repeat(rows.lines, counts))
+    return headed(dataclasses.replace(table, rows=spikes), [*names, table.headings[first]]), silent
+
+
+def _times_in(fields: list[str]) -> Texts:
+    if len(fields) == 1 and not isinstance(fields[0], Stored):
+        fields = listed(fields[0])
+    texts = np.array(fields, dtype=object)
+    return texts[~missing(texts)]
+
+
+def listed(field: str) -> list[str]:
+    """The times in one field, such as `200 450`, `200; 450` or `[200.5, 450.5]`."""
+    bare = field.strip("[]() ").replace(";", " ").replace(", ", " ")
+    return (bare.replace(",", " ") if field.startswith("[") else bare).split()
+
+
+def has_lists(table: Table, column: int) -> bool:
+    """Whether fields hold several times. Raises if they may instead hold one, with a space between its thousands."""
+    texts = table.rows.column(column).tolist()
+    joined = "".join(texts)
+    if not any(mark in joined for mark in " [;"):
+        return False
+    spaced = [(row, text) for row, text in enumerate(texts) if len(listed(text)) > 1 or text.startswith("[")]
+    if any(not is_number(text) and all(map(is_number, listed(text))) for _, text in spaced):
+        return True
+    parts = [listed(text) for _, text in spaced if is_number(text)]
+    # 1 050 and 300 200 are no trains.
+    if parts and not table.decimal and not any(_are_thousands(each) for each in parts):
+        row, text = next((row, text) for row, text in spaced if is_number(text))
+        raise table.error(
+            f"{text!r} could be one time, with a space between its thousands, or several. For one, give the decimal "
+            f"mark {option('decimal', '.')}; for several, end the columns with ... "
+            f"{option('columns', ('cell', *_A_TRAIN))}.",
+            row,
+        )
+    return False
+
+
+def _are_thousands(parts: list[str]) -> bool:
+    return any(part.startswith("0") for part in parts[1:]) or int(parts[0].lstrip("+-")) >= int(parts[1][:3])
+
+
+def spread(columns: tuple[str, ...], table: Table) -> list[str]:
+    """A heading for each of the table's columns."""
+    width = max(int(table.rows.widths.max()), len(table.headings))
+    if columns[-1] == AND_SO_ON and width >= len(columns) - 1:
+        return [*columns[:-2], *[columns[-2]] * (width - len(columns) + 2)]
+    if len(columns) != width:
+        raise table.error(
+            f"it has {width} column{'s' * (width > 1)}, and columns lists {len(columns)}. Put - for each that is to be "
+            f"ignored, or end with {AND_SO_ON} to repeat the last."
+        )
+    return list(columns)
+
+
+def numbers_spikes(fields: list[str]) -> bool:
+    """Whether a header is like `cell, t1, t2, t3`."""
+    stems = {field.rstrip("0123456789") for field in fields[1:]}
+    if len(fields) < 3 or len(stems) != 1 or not headings.is_cell(fields[0]):
+        return False
+    stem = stems.pop().strip(" _")
+    return not stem or headings.is_time(stem)

@@ -1,0 +1,164 @@
+"""Where a spike file's table begins, what parts its columns, and whether it has a header."""
+
+import dataclasses
+import itertools
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from aplysia_models.data.numerals import is_number
+from aplysia_models.data.spikes import headings
+from aplysia_models.data.spikes.request import Request, option
+from aplysia_models.data.table_files import MISSING, Table, check_one_sheet, folded, naming, tops
+from aplysia_models.data.table_formats import Reading, readings
+from aplysia_models.data.table_rows import Row, Rows
+from aplysia_models.errors import AplysiaError, brief
+
+_FIELDS_SEEN = 40  # of each row, to tell what it is
+_COMMENT = re.compile(r"[#%](?!n/a$)[#%\s]*", re.IGNORECASE)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Top:
+    """The first rows of one reading of the file."""
+
+    reading: Reading
+    rows: list[Row]
+    request: Request
+
+    def below(self, index: int) -> list[list[str]]:
+        rows = (row.fields[:_FIELDS_SEEN] for row in self.rows[index + 1 :] if not _is_comment(row.fields[0]))
+        below = list(itertools.islice(rows, 3))
+        return below[1:] if below and headings.is_units_row(below[0]) else below[:2]
+
+    def headings(self, index: int) -> list[str]:
+        fields, below = self.rows[index].fields, self.below(index)
+        width = len(below[0]) if below else 0
+        if _is_comment(fields[0]):
+            fields = [_COMMENT.sub("", fields[0], count=1), *fields[1:]]
+            return fields[1:] if not fields[0] and len(fields) > max(width, 1) else fields
+        # R gives its row names no heading.
+        shifted = self.reading.delimiter in (" ", "\t") and width == len(fields) + 1 and below[0][0] == "1"
+        return ["", *fields] if shifted and len(fields) > 1 and below[-1][0] == str(len(below)) else fields
+
+    def heads_spikes(self, index: int) -> bool:
+        """Whether it has the headings of cell and time."""
+        fields = self.headings(index)
+        known = any(map(headings.is_time, fields)) and any(map(headings.is_cell, fields))
+        return known and self._fits(index) and not any(map(is_number, fields[:_FIELDS_SEEN]))
+
+    def heads_numbers(self, index: int) -> bool:
+        fields, below, cells = self.headings(index), self.below(index), self.request.cells
+        names = [folded(field) for field in fields[:_FIELDS_SEEN] if field]
+        if not names or not self._fits(index) or any(is_number(name) or _is_several_numbers(name) for name in names):
+            return False
+        bare = [m[1] if (m := headings.NAME_AND_UNIT.fullmatch(name)) and name not in cells else name for name in names]
+        # A header that shows itself by its cells or its units is one even above a faulty value, which is then reported.
+        evident = bare[0] in cells or bare != names
+        if _is_comment(self.rows[index].fields[0]) and not evident and not any(map(headings.is_time, names)):
+            return False
+        if any(self._is_data(row.fields, cells) for row in self.rows[max(index - 1, 0) : index]):
+            return False
+        if not below:
+            return evident
+        if len(fields) == 1 and (len(self.request.columns) > 1 or _is_several_numbers(below[0][0])):
+            return False
+        if evident and len(below[0]) <= len(fields) and any(map(headings.NUMERIC_START.match, below[0])):
+            return True
+        values = [field for row in below for field in row if field.casefold() not in MISSING]
+        return bool(values) and all(map(is_number, values)) and (len(fields) > 1 or len(below[0]) == 1)
+
+    def has_number(self, index: int) -> bool:
+        fields = self.rows[index].fields[:_FIELDS_SEEN]
+        if self.reading.delimiter == " " and not all(map(is_number, fields[2:])) and not is_number(fields[0]):
+            return len(fields) <= len(self.request.columns) and any(map(is_number, fields))  # else a title
+        return not _is_comment(fields[0]) and any(map(is_number, fields))
+
+    def splits(self) -> int:
+        """How many rows of data this reading parts."""
+        return sum(len(row.fields) > 1 and self.has_number(index) for index, row in enumerate(self.rows))
+
+    def first(self, test: Callable[["_Top", int], bool]) -> int | None:
+        return next((index for index in range(len(self.rows)) if test(self, index)), None)
+
+    def _fits(self, index: int) -> bool:
+        """Any title has spaces in it, and any comment may speak of cells and times."""
+        if self.reading.delimiter != " " and not _is_comment(self.rows[index].fields[0]):
+            return True
+        below, fields = self.below(index), self.headings(index)
+        if not below or not any(map(is_number, below[0])) or len(below[0]) != min(len(fields), _FIELDS_SEEN):
+            return False
+        return self.reading.delimiter != " " or len(fields) > 1
+
+    @staticmethod
+    def _is_data(fields: list[str], cells: set[str]) -> bool:
+        first, *rest = fields[:_FIELDS_SEEN]
+        return all(map(is_number, rest)) and (is_number(first) or (bool(rest) and folded(first) in cells))
+
+
+def table_in(request: Request) -> Table:
+    """Its header has no fields if the file has none."""
+    with naming(request.path):
+        found, problems = tops(readings(request.path, request.encoding, request.sheet))
+        candidates = [_Top(reading, rows, request) for reading, rows in found]
+        if request.decimal == "," and len(request.columns) < 2:
+            candidates.sort(key=lambda top: top.reading.delimiter == ",")
+        for test in (_Top.heads_spikes, _Top.heads_numbers):
+            if headed := [(top, index) for top in candidates if (index := top.first(test)) is not None]:
+                check_one_sheet([top.reading for top, _ in headed])
+                # The right delimiter is the one that splits the header.
+                top, index = max(headed, key=lambda each: len(each[0].headings(each[1])))
+                return _table(top, index, top.headings(index))
+        if unclosed := [problem for problem in problems if "quotation" in str(problem)]:
+            raise unclosed[0]
+        return _without_known_header(candidates, request)
+
+
+def _without_known_header(candidates: list[_Top], request: Request) -> Table:
+    numeric = [top for top in candidates if top.first(_Top.has_number) is not None]
+    if not numeric:
+        raise AplysiaError(
+            f"there are no spike times in it. It begins {brief(' '.join(candidates[0].rows[0].fields))}."
+        )
+    check_one_sheet([top.reading for top in numeric])
+    top, whole = max(numeric, key=_Top.splits), numeric[0]
+    start = top.first(_Top.has_number) or 0
+    if top.splits() and not whole.splits() and len(request.columns) < 2:
+        lines = [row for row in whole.rows if row.line >= top.rows[start].line and not _is_comment(row.fields[0])]
+        if all(is_number(row.fields[0]) for row in lines):
+            if not request.decimal and not request.columns:
+                row = next(row for row in lines if re.search(r"[,\s]", row.fields[0]))
+                raise AplysiaError(
+                    f"line {row.line}, {brief(row.fields[0])}, could be one number or several. For one, give the "
+                    f"decimal mark {option('decimal', ',')}; else the columns {option('columns', ('time', 'cell'))}."
+                )
+            top, start = whole, whole.first(_Top.has_number) or 0
+    if start and not _is_comment(top.rows[start - 1].fields[0]):
+        fields = top.headings(start - 1)
+        if len(fields) > 1 and len(fields) >= len(top.rows[start].fields):
+            return _table(top, start - 1, fields)
+    return _table(top, start, None)
+
+
+def _table(top: _Top, index: int, header: list[str] | None) -> Table:
+    """`index` is the header's, or without one the first row's."""
+    rows, request = top.reading.rows(), top.request
+    above, heading, rows = list(rows[:index]), Row(rows[index].line, header or []), rows[index + bool(header) :]
+    return Table(request.path, above, heading, rows, top.reading, request.decimal)
+
+
+def without_comments(rows: Rows) -> Rows:
+    firsts = rows.column(0).tolist()
+    if not re.search("[#%]", "".join(firsts)):
+        return rows
+    return rows[np.array([not _is_comment(first) for first in firsts], dtype=bool)]
+
+
+def _is_comment(field: str) -> bool:
+    return _COMMENT.match(field) is not None
+
+
+def _is_several_numbers(field: str) -> bool:
+    parts = re.split(r"[,;\s]+", field, maxsplit=_FIELDS_SEEN)[:_FIELDS_SEEN]
+    return not is_number(field) and len(parts) > 1 and all(map(is_number, filter(None, parts)))
