@@ -9,7 +9,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -41,9 +41,12 @@ class Reading:
     sheet: str | None = None
     delimiter: str | None = None
     guessed_encoding: bool = False
+    data: bytes = field(default=b"", repr=False)  # of text, as UTF-8
     turned: bool = False  # its rows are the file's columns
 
     def rows(self, limit: int | None = None) -> Rows:
+        if limit is None and self.delimiter and _is_plain(self.data, self.delimiter):
+            return Rows.of_plain_text(self.data, self.delimiter)
         return Rows.of(self.lines(), limit)
 
 
@@ -60,7 +63,7 @@ def readings(path: Path, encoding: str | None, sheet: str | None) -> list[Readin
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)  # Excel's convention
     delimiters = (declared[1],) if declared else _DELIMITERS
     data = text.rstrip().replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace") + b"\n"
-    return [Reading(partial(_text_lines, data, each), None, each, guessed) for each in delimiters]
+    return [Reading(partial(_text_lines, data, each), None, each, guessed, data) for each in delimiters]
 
 
 def content(path: Path) -> bytes:
@@ -96,8 +99,7 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, bool]:
 def _text_lines(data: bytes, delimiter: str) -> Lines:
     text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n")  # StringIO would take four bytes a letter
     if delimiter == " ":
-        plain = data.isascii() and not any(mark in data for mark in (b'"', b"(", b"["))
-        yield from enumerate(map(str.split if plain else _words, text), 1)
+        yield from enumerate(map(str.split if _is_plain(data, delimiter) else _words, text), 1)
         return
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
     line, last_line = 1, data.count(b"\n")
@@ -110,6 +112,14 @@ def _text_lines(data: bytes, delimiter: str) -> Lines:
             line = reader.line_num + 1
     except csv.Error as error:
         raise AplysiaError(f"line {line} is not a row of a table: {error}.") from None
+
+
+def _is_plain(data: bytes, delimiter: str) -> bool:
+    return (
+        data.isascii()
+        and delimiter.isascii()
+        and not any(mark in data for mark in (b'"([' if delimiter == " " else b'"'))
+    )
 
 
 def _words(line: str) -> list[str]:

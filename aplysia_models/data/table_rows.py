@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from aplysia_models.errors import AplysiaError
 
 MAX_FIELDS = 5_000_000
+_BLANKS = [code for code in range(128) if chr(code).isspace()]
+_IS_BLANK = np.isin(np.arange(256), _BLANKS)
 
 Texts = NDArray[np.object_]
 Indices = NDArray[np.intp]
@@ -44,14 +46,39 @@ class Rows(Sequence[Row]):
             fields += row
             ends.append(len(fields))
             numbers.append(number)
-            if len(fields) > MAX_FIELDS or number > MAX_FIELDS:
-                raise AplysiaError(f"it exceeds the limit of {MAX_FIELDS:,} fields.")
+            _check_size(max(len(fields), number))
             if limit and (filled := filled + any(fields[ends[-2] :])) == limit:
                 break
-        texts, bounds = np.array(fields, dtype=object), np.array(ends, dtype=np.intp)
-        used = np.append(-1, np.flatnonzero(texts.astype(bool)))
-        widths = used[np.searchsorted(used, bounds[1:]) - 1] + 1 - bounds[:-1]
-        return cls(texts, bounds[:-1], widths, np.array(numbers, dtype=np.intp))[widths > 0]
+        return cls._trimmed(fields, np.array(ends, dtype=np.intp), np.array(numbers, dtype=np.intp))
+
+    @classmethod
+    def of_plain_text(cls, data: bytes, delimiter: str) -> "Rows":
+        """As `of` would give them, but in bulk. For ASCII without quotation marks, whose lines all end in LF."""
+        letters = np.frombuffer(data, np.uint8)
+        newlines = letters == ord("\n")
+        if delimiter == " ":
+            blank = _IS_BLANK[letters]
+            field_ends = np.flatnonzero(blank[1:] & ~blank[:-1]) + 1
+        else:
+            field_ends = np.flatnonzero(newlines | (letters == ord(delimiter)))
+        _check_size(max(len(field_ends), data.count(b"\n")))
+        bounds = np.append(0, np.searchsorted(field_ends, np.flatnonzero(newlines), side="right"))
+        del newlines, field_ends
+        if delimiter == " ":
+            fields = data.decode().split()
+        else:
+            fields = data[:-1].decode().replace("\n", delimiter).split(delimiter)
+            if any(blank in data for blank in _BLANKS if chr(blank) not in ("\n", delimiter)):
+                fields = list(map(str.strip, fields))
+        return cls._trimmed(fields, bounds, np.arange(1, len(bounds)))
+
+    @classmethod
+    def _trimmed(cls, fields: list[str], bounds: Indices, lines: Indices) -> "Rows":
+        texts, widths = np.fromiter(fields, object, len(fields)), np.diff(bounds)
+        if not all(fields):
+            used = np.append(-1, np.flatnonzero(texts.astype(bool)))
+            widths = used[np.searchsorted(used, bounds[1:]) - 1] + 1 - bounds[:-1]
+        return cls(texts, bounds[:-1], widths, lines)[widths > 0]
 
     @classmethod
     def of_grid(cls, texts: Texts) -> "Rows":
@@ -60,8 +87,10 @@ class Rows(Sequence[Row]):
 
     def column(self, column: int) -> Texts:
         """Empty strings where a row is too short."""
-        texts = np.full(len(self), "", dtype=object)
         reaching = self.widths > column
+        if reaching.all():
+            return self.fields[self.starts + column]
+        texts = np.full(len(self), "", dtype=object)
         texts[reaching] = self.fields[self.starts[reaching] + column]
         return texts
 
@@ -82,3 +111,8 @@ class Rows(Sequence[Row]):
             return Rows(self.fields, self.starts[which], self.widths[which], self.lines[which])
         start = self.starts[which]
         return Row(int(self.lines[which]), self.fields[start : start + self.widths[which]].tolist())
+
+
+def _check_size(fields: int) -> None:
+    if fields > MAX_FIELDS:
+        raise AplysiaError(f"it exceeds the limit of {MAX_FIELDS:,} fields.")

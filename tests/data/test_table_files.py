@@ -144,3 +144,11 @@ def test_the_fast_reading_of_numbers_agrees_with_the_careful_one(texts, mark):
     texts = [text.strip() for text in texts]
     fast = numerals.plain_values(texts, mark)
     assert fast is None or fast.tolist() == [numerals.value_of(text, mark) for text in texts]
+
+
+@given(st.text("a1,; \t\n\x0c", max_size=30), st.sampled_from(",;\t "))
+@settings(max_examples=200)
+def test_plain_text_is_split_in_bulk_as_it_is_line_by_line(text, delimiter):
+    data = text.encode() + b"\n"
+    careful = table_rows.Rows.of(table_formats._text_lines(data, delimiter))
+    assert list(table_rows.Rows.of_plain_text(data, delimiter)) == list(careful)

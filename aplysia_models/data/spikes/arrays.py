@@ -131,4 +131,4 @@ def _texts(values: NDArray[Any]) -> Texts:
         flat = np.char.decode(flat, "utf-8", "replace")
     # A float32 has its own shortest digits: 0.1, not 0.10000000149.
     items = flat if values.dtype.kind == "f" and values.itemsize < 8 else flat.tolist()
-    return np.array([str(item).strip() for item in items], dtype=object).reshape(values.shape)
+    return np.fromiter(map(str.strip, map(str, items)), object, len(items)).reshape(values.shape)

@@ -150,7 +150,8 @@ def _table(top: _Top, index: int, header: list[str] | None) -> Table:
 
 def without_comments(rows: Rows) -> Rows:
     firsts = rows.column(0).tolist()
-    if not re.search("[#%]", "".join(firsts)):
+    joined = "".join(firsts)
+    if "#" not in joined and "%" not in joined:
         return rows
     return rows[np.array([not _is_comment(first) for first in firsts], dtype=bool)]
 

@@ -9,18 +9,12 @@ from aplysia_models.data import numerals
 from aplysia_models.data.spikes import shapes
 from aplysia_models.data.spikes.request import IGNORED, Request, label, option
 from aplysia_models.data.table_files import Table
-from aplysia_models.data.table_rows import Indices, Texts
+from aplysia_models.data.table_rows import Indices
 from aplysia_models.errors import AplysiaError
 
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _TRAINS_SEEN = 500
 _IGNORE = f"To ignore it, put {IGNORED!r} for it in columns (--spikes-columns)."
-
-
-def labels(table: Table, column: int) -> Texts:
-    codes, distinct = pd.factorize(table.rows.column(column))
-    table.warn_if_garbled(distinct.tolist())
-    return np.array([label(text) for text in distinct], dtype=object)[codes]
 
 
 class OtherColumns:
@@ -78,13 +72,12 @@ class OtherColumns:
 
     def _parsed(self, column: int) -> tuple[Indices, shapes.Array]:
         """A code for each distinct text, -1 if empty; and its value, NaN if it is no number."""
-        texts = self.table.rows.column(column)
-        codes, distinct = pd.factorize(np.where(texts.astype(bool), texts, None))  # type: ignore[call-overload]
+        codes, distinct = pd.factorize(self.table.rows.column(column))
         words = distinct.tolist()
         values = numerals.plain_values(words, ".")
         if values is None:
             values = np.array([_value(word) for word in words], dtype=float)
-        return codes, np.append(values, np.nan)[codes]
+        return np.where(distinct == "", -1, np.arange(len(words)))[codes], values[codes]
 
     def _not_spikes(self, column: int, kind: str) -> AplysiaError:
         heading = self.table.headings[column]

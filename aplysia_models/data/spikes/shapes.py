@@ -16,8 +16,9 @@ _MANY = 50
 
 def groups(codes: NDArray[Any]) -> list[Indices]:
     """The positions of each distinct code, in the order in which they first come."""
-    codes = pd.factorize(codes)[0]
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]) if len(codes) else []
+    codes, distinct = pd.factorize(codes)
+    order = np.argsort(codes.astype(np.min_scalar_type(len(distinct))), kind="stable")  # small types sort by radix
+    return np.split(order, np.cumsum(np.bincount(codes))[:-1]) if len(codes) else []
 
 
 def are_whole(values: Array) -> bool:

@@ -6,16 +6,15 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 
 from aplysia_models.data.numerals import is_number
 from aplysia_models.data.spikes import grids, headings, shapes
+from aplysia_models.data.spikes.labels import Labels
 from aplysia_models.data.spikes.layouts import without_comments
-from aplysia_models.data.spikes.other_columns import OtherColumns, labels
+from aplysia_models.data.spikes.other_columns import OtherColumns
 from aplysia_models.data.spikes.request import AND_SO_ON, IGNORED, Request, option
 from aplysia_models.data.spikes.trains import Contents, Train, ms_in, scaled
 from aplysia_models.data.table_files import Table, folded, missing
-from aplysia_models.data.table_rows import Texts
 from aplysia_models.errors import AplysiaError
 
 
@@ -62,6 +61,7 @@ class _Reader:
     stated: list[list[str | None]]  # of each column's unit
     bare: bool  # the file has no header
     doubts: list[str]
+    labels: dict[int, Labels] = dataclasses.field(default_factory=dict, init=False)  # those made so far
 
     def row_for_each_train(self, first: int) -> Contents:
         table, silent = grids.row_for_each_spike(self.table, first)
@@ -99,9 +99,11 @@ class _Reader:
                 + grids.COLUMNS
             )
         times = scaled(times, self._factor(time_column, stated, "time_ms or 'Time (s)'"))
-        if (column := others.examine(times, _grouped(cells, trials), self.doubts, not trial_columns)) is not None:
-            trials, trial_columns = labels(table, column), [column]
-        trains = [Train(cells[rows[0]], times[rows], rows, trials[rows[0]]) for rows in _grouped(cells, trials)]
+        groups = cells.joined(trials).groups()
+        if (column := others.examine(times, groups, self.doubts, len(trials.names) < 2)) is not None:
+            trials, trial_columns = self._joined([column], "the trial"), [column]
+            groups = cells.joined(trials).groups()
+        trains = [Train(cells.at(rows[0]), times[rows], rows, trials.at(rows[0])) for rows in groups]
         if self.bare and len(table.headings) == 1 and shapes.is_shuffled(times):
             self.doubts.append(
                 "the numbers are in no order. Check that they are spike times, not intervals or samples."
@@ -129,7 +131,7 @@ class _Reader:
         values = table.numbers(columns, gaps=True)
         self._refuse_other_layouts(named, columns, values)
         trains: list[Train] = []
-        seen, parts = set(), _grouped(trials)
+        seen, parts = set(), trials.groups()
         for column, times in zip(columns, values.T, strict=True):
             heading, stated = table.headings[column], self.stated[column]
             found = None if folded(heading) in cells else headings.NAME_AND_UNIT.fullmatch(heading)
@@ -145,7 +147,7 @@ class _Reader:
                 if len(rows) > 1 and times[rows[-1]] == 0 and not shapes.are_counts(times[rows]):
                     problem = "ends in 0, which may be padding. Clear it, or move it up if it is a spike."
                     raise table.error(f"the column of {name} {problem}", int(rows[-1]))
-                trains.append(Train(name, times[rows], rows, trials[part[0]], headed=True))
+                trains.append(Train(name, times[rows], rows, trials.at(part[0]), headed=True))
         return self._contents(trains, trial_columns)
 
     def _refuse_other_layouts(self, named: list[int], columns: list[int], values: shapes.Array) -> None:
@@ -165,39 +167,46 @@ class _Reader:
                 heading = table.headings[column]
                 raise table.error(f"{heading!r} may hold ids, names or a raster's counts, not times. {grids.COLUMNS}")
 
-    def _cells(self, used: set[int]) -> tuple[Texts, list[int]]:
+    def _cells(self, used: set[int]) -> tuple[Labels, list[int]]:
         table, cells = self.table, self.request.cells
         if self.request.columns and self._columns(headings.CELL):
             columns = self._columns(headings.CELL)  # several are joined
         elif (column := self._only(headings.CELL, "cells")) is not None:
             columns = [column]
         else:
-            columns = []
+            columns, found = [], Labels.none(table)
             for column in (at for pattern in headings.CELL_PARTS for at in self._columns(pattern) if at not in used):
-                parts = [labels(table, each) for each in (*columns, column)]
-                if not columns or len(_grouped(*parts)) > len(_grouped(*parts[:-1])):
-                    columns.append(column)
+                finer = found.joined(self._labels(column))
+                if len(finer.names) > len(found.names):
+                    columns, found = [*columns, column], finer
             columns = sorted(columns) or self._columns(headings.ID)[:1]
         if not columns and cells and self.request.cell is None:
-            others = [at for at, heading in enumerate(table.headings) if at not in used and heading != IGNORED]
-            columns = [at for at in others if cells.issuperset(map(folded, set(table.texts(at))))][:1]
+            known = {*used, *self._columns(headings.TRIAL)}
+            others = [at for at, heading in enumerate(table.headings) if at not in known and heading != IGNORED]
+            columns = [at for at in others if cells.issuperset(map(folded, self._labels(at).names))][:1]
         return self._joined(columns, "the cell's name"), columns
 
-    def _trials(self) -> tuple[Texts, list[int]]:
+    def _trials(self) -> tuple[Labels, list[int]]:
         cells = self.request.cells
         columns = [at for at in self._columns(headings.TRIAL) if folded(self.table.headings[at]) not in cells]
-        varying = [column for column in columns if len(set(self.table.texts(column)) - {""}) > 1]
-        filled = [column for column in columns if all(self.table.texts(column))]
+        varying = [column for column in columns if len(set(self._labels(column).names) - {""}) > 1]
+        filled = [column for column in columns if "" not in self._labels(column).names]
         return self._joined(varying or filled[:1], "the trial"), varying or columns
 
-    def _joined(self, columns: list[int], what: str) -> Texts:
-        joined = np.full(len(self.table.rows), None, dtype=object)
-        for column in columns:
-            texts = labels(self.table, column)
-            if len(empty := np.flatnonzero(~texts.astype(bool))):
-                raise self.table.error(f"{what} is missing. Each row needs one.", int(empty[0]))
-            joined = texts if column == columns[0] else joined + "_" + texts
+    def _joined(self, columns: list[int], what: str) -> Labels:
+        joined = Labels.none(self.table)
+        for labels in map(self._labels, columns):
+            if "" in labels.names:
+                row = int(np.argmax(labels.codes == labels.names.index("")))
+                raise self.table.error(f"{what} is missing. Each row needs one.", row)
+            self.table.warn_if_garbled(labels.names)
+            joined = joined.joined(labels)
         return joined
+
+    def _labels(self, column: int) -> Labels:
+        if column not in self.labels:
+            self.labels[column] = Labels.of(self.table, column)
+        return self.labels[column]
 
     def _contents(self, trains: list[Train], trial_columns: list[int]) -> Contents:
         where = " with ".join(f"the column {self.table.headings[column]!r}" for column in trial_columns)
@@ -230,10 +239,3 @@ class _Reader:
             return ms_in(self.request, repr(self.table.headings[column]), said, f"Head the column {example}, or give")
         except AplysiaError as error:
             raise self.table.error(str(error)) from None
-
-
-def _grouped(*keys: Texts) -> list[shapes.Indices]:
-    codes = np.zeros(len(keys[0]), dtype=np.intp)
-    for key in (key for key in keys if len(key) and key[0] is not None):
-        codes = pd.factorize(codes * len(key) + pd.factorize(key)[0])[0]
-    return shapes.groups(codes)

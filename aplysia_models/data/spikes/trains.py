@@ -168,9 +168,9 @@ class _Assembly:
                 f"the time {times[negative[0]]:g} is negative.{voltages} Count time from the start of the run.",
                 int(rows[negative[0]]),
             )
-        order = np.lexsort((rows, times))
+        order = np.argsort(times, kind="stable")
         for index in np.flatnonzero(np.diff(times[order]) == 0)[:1]:
-            first, second = rows[order[index : index + 2]].tolist()
+            first, second = sorted(rows[order[index : index + 2]].tolist())
             place = self.contents.place
             where = f"here and in {place(first)}" if place and first != second else "twice"
             remedy = shapes.NOT_TIMES if shapes.are_counts(times) else "Remove one of them."
