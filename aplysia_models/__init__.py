@@ -15,7 +15,7 @@ from aplysia_models.version import __version__
 
 if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
-    from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
+    from aplysia_models.circuit.stimuli.electrodes import Clamp, Current, Noise, Pulse, Ramp
     from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
     from aplysia_models.data.spike_files import read_spikes
     from aplysia_models.engine.live import instantiate
@@ -31,7 +31,10 @@ __all__ = [
     "AplysiaWarning",
     "Circuit",
     "Clamp",
+    "Current",
+    "Noise",
     "Pulse",
+    "Ramp",
     "Result",
     "Shock",
     "Spikes",

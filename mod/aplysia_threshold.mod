@@ -9,7 +9,9 @@ ENDCOMMENT
 
 NEURON {
     POINT_PROCESS AplysiaThreshold
-    RANGE steady, reset, tau, refractory, ready, waiting
+    : Without this, VERBATIM makes WATCH read the wrong instance.
+    THREADSAFE
+    RANGE steady, start, reset, tau, refractory, ready, waiting, seen, t_seen
 }
 
 UNITS {
@@ -28,6 +30,7 @@ CONSTANT {
 
 PARAMETER {
     steady = 0 (mV)
+    start = 0 (mV)
     reset = 100 (mV)
     tau = 1 (ms)
     refractory = 1 (ms)
@@ -37,6 +40,8 @@ ASSIGNED {
     v (mV)
     ready (ms)
     waiting
+    seen[2] (mV)
+    t_seen[2] (ms)
 }
 
 STATE {
@@ -46,11 +51,18 @@ STATE {
     follower (mV) <0.1>
 }
 
+: NEURON 9.0 leaves this name undeclared where WATCH calls a function.
+VERBATIM
+static double* const _globals = nullptr;
+ENDVERBATIM
+
 INITIAL {
-    level = steady
+    level = start
     follower = v
     ready = t
     waiting = 1
+    seen[0] = 0
+    seen[1] = 0
     net_send(0, LOOK)
 }
 
@@ -80,13 +92,34 @@ NET_RECEIVE(weight) {
     }
     if (due && !waiting) {
         waiting = 1
-        net_send(ready - t, LOOK)
+        net_send((ready - t), LOOK)
     }
     : The variable-step solver finds a crossing by linear interpolation over a whole step. An event just
     : before it restarts the solver, so that this step is short.
     if (approaching) {
-        WATCH (v > level) CROSSING
+        WATCH (watched(v - level, 0) > 0) CROSSING
     } else {
-        WATCH (v > level) CROSSING, (v > level - margin) NEAR
+        WATCH (watched(v - level, 0) > 0) CROSSING, (watched(v - level + margin, 1) > 0) NEAR
     }
+}
+
+: What WATCH is to see of the distance x above a level. NEURON interpolates between the last two values, and aborts
+: if rounding puts the crossing outside the step. So the crossing is moved a few rounding errors from either end, or
+: put off if the step has no room for that.
+FUNCTION watched(x (mV), k) (mV) {
+    LOCAL least, share
+    watched = x
+    if (x >= 0 && seen[k] < 0 && t > t_seen[k]) {
+        least = 1e-15 * t / (t - t_seen[k])
+        share = seen[k] / (seen[k] - x)
+        if (least > 0.25) {
+            watched = seen[k]
+        } else if (share < least) {
+            watched = seen[k] * (1 - 1 / least)
+        } else if (share > 1 - least) {
+            watched = seen[k] * least / (least - 1)
+        }
+    }
+    seen[k] = watched
+    t_seen[k] = t
 }

@@ -68,11 +68,12 @@ BREAKPOINT {
 }
 
 NET_RECEIVE(weight) {
-    LOCAL s, until
+    LOCAL s, passed, until
     s = t - start
-    on = s + near < duration
+    passed = s + near + 1e-15 * t
+    on = passed < duration
     if (on != 0) {
-        until = next_corner(s + near)
+        until = next_corner(passed)
         middle = (s + until) / 2
         net_send(until - s, 1)
     }

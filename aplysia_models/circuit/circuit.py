@@ -1,7 +1,9 @@
 """A circuit: named cells, the synapses between them, and the muscles that they drive."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+import functools
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,7 +13,9 @@ from aplysia_models.circuit.base import tree
 from aplysia_models.circuit.base.names import matching
 from aplysia_models.circuit.base.part import checked, repeated
 from aplysia_models.circuit.base.quantities import Number, Time
+from aplysia_models.circuit.cells.channels import Channel
 from aplysia_models.circuit.cells.neurons import Cell, Muscle, Neuron
+from aplysia_models.circuit.rules.rule import Rule
 from aplysia_models.circuit.summary import circuit_html, shortened
 from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
 from aplysia_models.errors import AplysiaError, brief, unknown_name
@@ -27,7 +31,7 @@ Member = TypeVar("Member", Cell, Synapse, Muscle)
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
 class Circuit:
-    """Plain, frozen data; nothing here loads NEURON. `without` and `updated` return changed copies.
+    """Plain, frozen data; nothing here loads NEURON. Its methods return changed copies.
 
     Its initial state applies at `start`, in ms. A run goes from then until its `duration`.
     """
@@ -63,16 +67,27 @@ class Circuit:
 
     def updated(self, values: Mapping[str, float]) -> "Circuit":
         """A copy with these parameters changed. `*` matches; of two patterns that overlap, the later wins."""
-        if not isinstance(values, Mapping):
-            raise AplysiaError(f'updated takes a dict such as {{"SN*->MN.g": 0.14}}, not {brief(values)}.')
-        known = {name: value for name, value, _ in self._numbers()}
-        changes: dict[str, float] = {}
-        for pattern, given in values.items():
-            names = matching(pattern, known, "parameter")
-            value = checked(pattern, given, Number)
-            for name in names:
-                changes[name] = int(value) if isinstance(known[name], int) and value.is_integer() else value
-        return self._rewritten(changes, set())
+        return self._combined("updated", values, lambda old, value: value)
+
+    def scaled(self, factors: Mapping[str, float]) -> "Circuit":
+        """A copy with these parameters multiplied: `{"MN.Na.g": 0.5}`. Patterns that overlap multiply twice."""
+        return self._combined("scaled", factors, operator.mul)
+
+    def adding(self, *parts: Cell | Synapse | Muscle | Channel | Rule, to: str | None = None) -> "Circuit":
+        """A copy with more cells, synapses or muscles; or with channels or rules on whatever `to` matches."""
+        cells, synapses, muscles = (
+            list[Any](members.values()) for members in (self.cells, self.synapses, self.muscles)
+        )
+        for part in parts:
+            if not isinstance(part, Cell | Synapse | Muscle | Channel | Rule):
+                raise AplysiaError(f"adding takes cells, synapses, muscles, channels or rules, not {brief(part)}.")
+            if isinstance(part, Cell | Synapse | Muscle):
+                (cells if isinstance(part, Cell) else synapses if isinstance(part, Synapse) else muscles).append(part)
+        if to is not None and not any(isinstance(part, Channel | Rule) for part in parts):
+            raise AplysiaError("`to` says where a channel or a rule goes. Cells, synapses and muscles need none.")
+        cells = _extended(cells, Neuron, "channels", [part for part in parts if isinstance(part, Channel)], to)
+        synapses = _extended(synapses, SpikeSynapse, "plasticity", [p for p in parts if isinstance(p, Rule)], to)
+        return Circuit(cells, synapses, muscles, self.name, self.start)
 
     def without(self, *names: str) -> "Circuit":
         """A copy without these cells, synapses, muscles, channels or rules. A cell's connections go with it."""
@@ -84,6 +99,10 @@ class Circuit:
         from aplysia_models.circuit.diagram import draw_wiring  # matplotlib is slow to import
 
         return draw_wiring(self, checked("grouped", grouped, bool))
+
+    def parameters_matching(self, pattern: str) -> dict[str, float]:
+        """The values of the parameters that a name or pattern covers. It is an error for it to cover none."""
+        return {name: self._values[name] for name in matching(pattern, self._values, "parameter")}
 
     def cell_named(self, name: str, wanted_by: str) -> Cell:
         if name not in self.cells:
@@ -98,6 +117,22 @@ class Circuit:
     def _numbers(self) -> Iterator[tuple[str, float, str]]:
         for part in self._parts():
             yield from tree.numbers(part, part.name)
+
+    @functools.cached_property
+    def _values(self) -> Mapping[str, float]:
+        return MappingProxyType({name: value for name, value, _ in self._numbers()})
+
+    def _combined(self, verb: str, given: Mapping[str, float], combine: Callable[[float, float], float]) -> "Circuit":
+        if not isinstance(given, Mapping):
+            raise AplysiaError(f'{verb} takes a dict such as {{"SN*->MN.g": 0.5}}, not {brief(given)}.')
+        changes: dict[str, float] = {}
+        for pattern, operand in given.items():
+            names = matching(pattern, self._values, "parameter")
+            number = checked(pattern, operand, Number)
+            for name in names:
+                value = combine(changes.get(name, self._values[name]), number)
+                changes[name] = int(value) if isinstance(self._values[name], int) and value.is_integer() else value
+        return self._rewritten(changes, set())
 
     def _rewritten(self, values: Mapping[str, float], removed: set[str]) -> "Circuit":
         touched = {name.partition(".")[0] for name in (*values, *removed)}
@@ -167,6 +202,20 @@ def _by_name(what: str, given: Iterable[Any], kind: Any, limit: int) -> Mapping[
         hint = "; give them different labels" if kind is Synapse else ""
         raise AplysiaError(f"Two {what} are named {twice!r}{hint}.")
     return MappingProxyType({part.name: part for part in parts})
+
+
+def _extended(hosts: list[Any], kind: type, field: str, members: Sequence[Channel | Rule], to: str | None) -> list[Any]:
+    """The hosts, with the members added to those of this kind that `to` matches."""
+    if not members:
+        return hosts
+    what = "cell with a membrane" if kind is Neuron else "spike-driven synapse"
+    if to is None:
+        raise AplysiaError(f"Say with to=... which {what} gets {members[0].name!r}.")
+    chosen = set(matching(to, {host.name: None for host in hosts if isinstance(host, kind)}, what))
+    return [
+        dataclasses.replace(host, **{field: (*getattr(host, field), *members)}) if host.name in chosen else host
+        for host in hosts
+    ]
 
 
 def _unmodulated(synapse: Synapse, removed: set[str]) -> Synapse:

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, InstanceOf
 
 from aplysia_models.circuit.base.names import matching
-from aplysia_models.circuit.base.part import Part
-from aplysia_models.circuit.base.quantities import Count, Duration
+from aplysia_models.circuit.base.part import ADDED, Part
+from aplysia_models.circuit.base.quantities import Count, Duration, Number, Unit
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError
@@ -18,8 +18,8 @@ from aplysia_models.errors import AplysiaError
 MAX_TRACE_BYTES = 2**30
 MAX_FIXED_STEPS = 10**10
 MAX_STIMULI = 1_000_000
-# The variable-step solver never steps further, so that slow traces are smooth too.
-LONGEST_STEP = 50.0  # ms
+# The variable-step solver steps no further than this, or than this share of a long run, so that slow traces are smooth.
+LONGEST_STEP, _LONGEST_SHARE = 50.0, 0.001
 FIXED_STEP_SAMPLE = 0.1  # ms
 
 
@@ -37,6 +37,8 @@ def _is_list(value: object) -> bool:
 
 
 Stimuli = Annotated[tuple[Stimulus, ...], Field(max_length=MAX_STIMULI), BeforeValidator(_flattened)]
+# Tighter than this, rounding errors stop the solver.
+Tolerance = Annotated[Number, Field(ge=1e-9, le=1), Unit("mV")]
 Patterns = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]
 
 
@@ -50,23 +52,26 @@ class Run(Part):
     sample: Duration | None = None
     dt: Duration | None = None
     seed: Count | None = None
+    tolerance: Tolerance | None = dataclasses.field(default=None, metadata=ADDED)
 
     def check(self) -> None:
         for stimulus in self.stimuli:
-            stimulus.check_target(self.circuit.cell_named(stimulus.cell, type(stimulus).__name__))
+            stimulus.check_in(self.circuit)
         if self.elapsed <= 0:
             raise self.invalid(
                 f"the circuit's clock starts at {self.circuit.start:g} ms, and the duration ({self.duration:g} ms) "
                 "is the time on it at which to stop"
             )
         if self.dt is not None:
+            if self.tolerance is not None:
+                raise self.invalid("a tolerance is for the variable-step solver, so give it or dt but not both")
             if self.dt > self.elapsed:
                 raise self.invalid(f"dt ({self.dt:g} ms) is longer than the duration ({self.elapsed:g} ms)")
             if self.elapsed / self.dt > MAX_FIXED_STEPS:
                 raise self.invalid(f"a dt of {self.dt:g} ms would take more than {MAX_FIXED_STEPS:.0e} steps")
             if self.sample is not None and self.sample < self.dt:
                 raise self.invalid(f"sample ({self.sample:g} ms) is shorter than dt ({self.dt:g} ms)")
-        self.check_trace_size(self.elapsed / (self.spacing or LONGEST_STEP))
+        self.check_trace_size(self.elapsed / (self.spacing or self.longest_step))
 
     def invalid(self, problem: str) -> AplysiaError:
         return AplysiaError(f"Cannot simulate: {problem}.")
@@ -76,7 +81,7 @@ class Run(Part):
         if not names:
             return self
         circuit = self.circuit.without(*names)
-        stimuli = tuple(stimulus for stimulus in self.stimuli if stimulus.cell in circuit.cells)
+        stimuli = tuple(stimulus for stimulus in self.stimuli if stimulus.reaches(circuit))
         left = _variables(circuit, stimuli)
         record = None if self.record is None else tuple(name for name in self.recorded if name in left)
         return dataclasses.replace(self, circuit=circuit, stimuli=stimuli, record=record)
@@ -85,6 +90,10 @@ class Run(Part):
     def elapsed(self) -> float:
         """How long NEURON runs. Its own clock always starts at 0."""
         return self.duration - self.circuit.start
+
+    @property
+    def longest_step(self) -> float:
+        return max(LONGEST_STEP, _LONGEST_SHARE * self.elapsed)
 
     @property
     def spacing(self) -> float | None:

@@ -1,9 +1,11 @@
 """Parts and circuits to plain JSON data, and back. Reading makes only parts; it runs nothing else."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import Any
 
-from aplysia_models.circuit.base.part import Part
+from aplysia_models.circuit.base.part import ADDED, Part
+from aplysia_models.circuit.base.samples import Samples
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.discovery import import_modules_of
 from aplysia_models.errors import AplysiaError, brief, unknown_name
@@ -14,7 +16,9 @@ def to_data(value: Any) -> Any:
         members = {what: to_data(tuple(getattr(value, what).values())) for what in ("cells", "synapses", "muscles")}
         return {"kind": "Circuit", "name": value.name, **({"start": value.start} if value.start else {}), **members}
     if isinstance(value, Part):
-        return {"kind": type(value).__name__, **{field: to_data(item) for field, item in value.items()}}
+        return {"kind": type(value).__name__, **{field: to_data(item) for field, item in _written(value)}}
+    if isinstance(value, Samples):
+        return {"kind": "Samples", "packed": value.packed()}
     if isinstance(value, tuple):
         return [to_data(item) for item in value]
     return value
@@ -25,6 +29,8 @@ def from_data(data: Any) -> Any:
         return tuple(from_data(item) for item in data)
     if not isinstance(data, dict):
         return data
+    if data.get("kind") == "Samples":
+        return Samples.unpacked(data.get("packed"))
     kind = _kind_named(data.get("kind"))
     fields = {field: from_data(item) for field, item in data.items() if field != "kind"}
     known = [field.name for field in dataclasses.fields(kind)]
@@ -34,6 +40,13 @@ def from_data(data: Any) -> Any:
         return kind(**fields)
     except TypeError as error:
         raise AplysiaError(f"A {kind.__name__} is incomplete: {str(error).partition('() ')[2]}.") from None
+
+
+def _written(part: Part) -> Iterator[tuple[str, Any]]:
+    for field in dataclasses.fields(part):
+        value = getattr(part, field.name)
+        if field.metadata != ADDED or value != field.default:
+            yield field.name, value
 
 
 def _kind_named(name: object) -> Any:

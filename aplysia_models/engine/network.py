@@ -1,17 +1,23 @@
 """The NEURON objects of one circuit, and the means by which builders add to them."""
 
+import hashlib
 import math
 import secrets
+import struct
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aplysia_models.circuit.circuit import Circuit
 
 # With 1e5 µm² of membrane, NEURON's µF/cm² is numerically our nF.
 _SIDE = math.sqrt(1e5 / math.pi)  # µm
+
+# A shorter time counts as 0, so that the solver's first steps need not be shorter still.
+_INSTANT = 1e-12  # ms
 
 Connector = Callable[[Any], Any]  # makes a NetCon to the given target
 
@@ -22,6 +28,17 @@ class SpikeOutput:
 
     onset: Connector
     end: Connector
+
+    def delayed(self, delay: float) -> "SpikeOutput":
+        def later(connect: Connector) -> Connector:
+            def connect_later(target: Any) -> Any:
+                netcon = connect(target)
+                netcon.delay += delay
+                return netcon
+
+            return connect_later
+
+        return SpikeOutput(later(self.onset), later(self.end)) if delay >= _INSTANT else self
 
 
 class Network:
@@ -65,44 +82,40 @@ class Network:
         for variable in variables:
             self.variables[f"{owner}.{variable}"] = getattr(process, f"_ref_{variable}")
 
-    def connector(
-        self, source: Any, weight: float = 1, delay: float = 0, *, threshold: float | None = None
-    ) -> Connector:
-        """From a point process that calls net_event or, given a threshold, from a section's voltage."""
+    def connector(self, source: Any, weight: float = 1, delay: float = 0) -> Connector:
+        """From a point process that calls net_event."""
 
         def connect(target: Any) -> Any:
-            if threshold is None:
-                netcon = self.h.NetCon(source, target)
-            else:
-                netcon = self.h.NetCon(source(0.5)._ref_v, target, sec=source)
-                netcon.threshold = threshold
+            netcon = self.h.NetCon(source, target)
             netcon.delay = delay
             netcon.weight[0] = weight
             return self.keep(netcon)
 
         return connect
 
-    def fires_from(self, cell: str, source: Any, *, threshold: float | None = None) -> None:
+    def fires_from(self, cell: str, source: Any) -> None:
         """Declares where the cell's spikes come from; each lasts the cell's spike_duration."""
         duration = self.circuit.cells[cell].spike_duration
-        self.outputs[cell] = SpikeOutput(
-            onset=self.connector(source, threshold=threshold),
-            end=self.connector(source, -1, duration, threshold=threshold),
-        )
+        self.outputs[cell] = SpikeOutput(onset=self.connector(source), end=self.connector(source, -1, duration))
 
     def send(self, target: Any, times: Sequence[float], weight: float = 1) -> None:
         """Sends the target an event at each time on the circuit's clock."""
-        start = self.circuit.start
-        self._events.append((self.connector(None, weight)(target), [time - start for time in times if time >= start]))
+        elapsed = self.elapsed(times)
+        self._events.append((self.connector(None, weight)(target), elapsed[elapsed >= 0].tolist()))
+
+    def elapsed(self, times: Iterable[float]) -> NDArray[np.float64]:
+        """Times on the circuit's clock, as NEURON's clock has them."""
+        elapsed = _array(times) - self.circuit.start
+        return np.where(np.abs(elapsed) < _INSTANT, 0.0, elapsed)
 
     def play(self, reference: Any, times: Iterable[float], values: Iterable[float]) -> None:
         """Steps a variable to each value at its time on the circuit's clock."""
-        elapsed = np.fromiter(times, dtype=float) - self.circuit.start
+        elapsed = self.elapsed(times)
         first = max(0, int(np.searchsorted(elapsed, 0, "right")) - 1)  # the one in force at the start
-        self.vector(list(values)[first:]).play(reference, self.vector(np.maximum(elapsed[first:], 0)))
+        self.vector(_array(values)[first:]).play(reference, self.vector(np.maximum(elapsed[first:], 0)))
 
     def vector(self, values: Iterable[float] = ()) -> Any:
-        self._vectors.append(self.h.Vector(np.fromiter(values, dtype=float)))
+        self._vectors.append(self.h.Vector(_array(values)))
         return self._vectors[-1]
 
     def keep(self, thing: Any) -> Any:
@@ -114,11 +127,12 @@ class Network:
         """Asks for this factor on the variable-step solver's tolerance. The smallest request wins."""
         self.tightening = min(self.tightening, factor)
 
-    def needed_seed(self) -> int:
-        """The run's seed. If none was given, one is drawn, and the result records it."""
+    def seed_stream(self, process: Any, name: str) -> None:
+        """Ties a mechanism's RANDOM `stream` to the name and the run's seed, which is drawn now if none was given."""
         if self.seed is None:
             self.seed = secrets.randbits(31)
-        return self.seed
+        key = f"{self.seed} {name}".encode(errors="backslashreplace")
+        process.stream.set_ids(*struct.unpack("<3I", hashlib.sha256(key).digest()[:12]))
 
     @property
     def size(self) -> int:
@@ -161,3 +175,7 @@ class Network:
         section.L = section.diam = _SIDE
         section.cm = capacitance
         return section
+
+
+def _array(values: Iterable[float]) -> NDArray[np.float64]:
+    return np.ascontiguousarray(values, dtype=float) if isinstance(values, np.ndarray) else np.fromiter(values, float)

@@ -1,6 +1,7 @@
 """Collecting spikes and traces from a run."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,16 +40,16 @@ class Recorder:
         return len(self._steps)
 
     def spikes(self) -> pd.DataFrame:
-        times = [self._run.circuit.start + np.array(vector) for vector in self._spikes.values()]
+        times = [self._run.circuit.start + numbers_in(vector) for vector in self._spikes.values()]
         cells = np.repeat(np.array(list(self._spikes), dtype=object), [len(train) for train in times])
         table = pd.DataFrame({"cell": pd.Series(cells, dtype="str"), "time_ms": np.concatenate([[], *times])})
         return table[table["time_ms"] <= self._run.duration].sort_values("time_ms", kind="stable", ignore_index=True)
 
     def traces(self) -> pd.DataFrame:
-        # as_numpy gives views that the next run would overwrite; both branches copy them.
-        views = [vector.as_numpy() for vector in self._traces.values()]
+        # The next run would overwrite these; both branches copy them.
+        views = [numbers_in(vector) for vector in self._traces.values()]
         if self._wanted is None:
-            time = np.array(self._steps)
+            time = numbers_in(self._steps)
             time = time[time <= self._run.elapsed]
             values = np.array([view[: len(time)] for view in views])
             for name, trace in zip(self._traces, values, strict=True):
@@ -71,6 +72,11 @@ class Recorder:
     def _on_the_clock(self, elapsed: Array) -> Array:
         start = self._run.circuit.start
         return np.minimum(np.round(start + elapsed, 9), self._run.duration) if start else elapsed
+
+
+def numbers_in(vector: Any) -> Array:
+    """A view of a hoc Vector. An empty one has no buffer, which numpy before 2.4 refuses."""
+    return vector.as_numpy() if len(vector) else np.empty(0)
 
 
 def _steps_around(times: Array, dt: float) -> Array:

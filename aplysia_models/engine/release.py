@@ -24,19 +24,19 @@ class Release:
 
 def release_for(synapse: SpikeSynapse, network: Network) -> Release:
     """Also makes the rules' variables recordable under the synapse's name."""
-    release = _chain(synapse.pre, synapse.plasticity, network)
+    release = _chain(synapse.pre, synapse.delay, synapse.plasticity, network)
     network.variables |= {f"{synapse.name}.{name}": reference for name, reference in release.variables.items()}
     return release
 
 
-def _chain(cell: str, rules: tuple[Rule, ...], network: Network) -> Release:
+def _chain(cell: str, delay: float, rules: tuple[Rule, ...], network: Network) -> Release:
     """Equal rules on one cell's synapses have equal histories, so they share one mechanism."""
-    output = network.outputs[cell]
+    output = network.outputs[cell].delayed(delay)
     if not rules:
         return Release(output.onset, output.end, network.one, network.one)
-    key = (Release, cell, rules)
+    key = (Release, cell, delay, rules)
     if key not in network.shared:
-        upstream = _chain(cell, rules[:-1], network)
+        upstream = _chain(cell, delay, rules[:-1], network)
         rule = build_rule(rules[-1], network)
         if rule.stretch is not None and upstream.stretch is not network.one:
             raise AplysiaError(f"A synapse of {cell} has two rules that prolong it; only one can.")

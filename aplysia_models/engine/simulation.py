@@ -35,6 +35,7 @@ def simulate(
     sample: float | None = None,
     dt: float | None = None,
     seed: int | None = None,
+    tolerance: float | None = None,
 ) -> Result:
     """Runs the circuit on NEURON for `duration` ms.
 
@@ -42,15 +43,18 @@ def simulate(
     sample: spacing of the traces in ms. By default they hold the solver's own, uneven steps: fine where things
         change fast. With a fixed step the default is 0.1 ms.
     dt: NEURON's fixed step in ms. The default is the variable-step solver, which is faster and more accurate.
-    seed: for circuits with noise.
+    seed: for noise.
+    tolerance: of the variable-step solver, in mV; 0.001 by default. A converged result stays put at a smaller one.
     """
-    return execute(Run(circuit, stimuli, duration, record, sample, dt, seed))  # type: ignore[arg-type]
+    return execute(Run(circuit, stimuli, duration, record, sample, dt, seed, tolerance))  # type: ignore[arg-type]
 
 
 def execute(
-    run: Run, *, progress: Callable[[float], None] = lambda time: None, tolerance: float = solver.TOLERANCE
+    run: Run, *, progress: Callable[[float], None] = lambda time: None, tolerance: float | None = None
 ) -> Result:
-    """`progress` hears the model's time now and then; a smaller `tolerance` gives a converged run to check against."""
+    """`progress` hears the model's time now and then. A `tolerance` replaces the run's own."""
+    if tolerance is not None and run.dt is None:
+        run = dataclasses.replace(run, tolerance=tolerance)
     with state.exclusive():
         neuron = simulator()
         h = neuron.h
@@ -58,7 +62,7 @@ def execute(
         with state.our_settings(h), assembled(h, run.circuit, run.stimuli, run.seed) as network:
             recorder = Recorder(run, network)
             try:
-                for time in solver.advance(network, run.elapsed, run.dt, tolerance):
+                for time in solver.advance(network, run):
                     _check_voltages(network)
                     run.check_trace_size(recorder.rows)
                     progress(run.circuit.start + time)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from aplysia_models.circuit.run import MAX_FIXED_STEPS
+from aplysia_models.circuit.run import MAX_FIXED_STEPS, Run
 from aplysia_models.engine.network import Network
 from aplysia_models.errors import AplysiaError, AplysiaWarning
 
@@ -19,26 +19,37 @@ _WORK_PER_STRETCH = 400_000
 # aborts the process. We restart it sooner, at times that are no round number.
 _RESTART_EVERY = 89_442.719  # ms
 
+_FIRST_STEP = 0.01  # ms
+
+# NEURON takes a step's start to be its end minus its length. If the step is much longer than the time so far, that
+# is off by several rounding errors, and an event in between aborts the process. So no step is longer than t.
 _STEP_LOOP = """
-proc aplysia_advance() { local step
+proc aplysia_advance() { local step, limit
+    limit = $o3.maxstep()
     for step = 1, $1 {
         if (t > $2) { break }
+        if (limit < $4 && t > 0) {
+            limit = t
+            if (limit > $4) { limit = $4 }
+            $o3.maxstep(limit)
+        }
         fadvance()
     }
 }
 """
 
 
-def advance(network: Network, duration: float, dt: float | None, tolerance: float) -> Iterator[float]:
+def advance(network: Network, run: Run) -> Iterator[float]:
     """Initialises and runs the network, yielding the time after each stretch. Stretches do not affect the result."""
     steps = max(5, _WORK_PER_STRETCH // (network.size + 50))
-    if dt is None:
-        return _variable_steps(network, duration, tolerance * network.tightening, steps)
-    return _fixed_steps(network, duration, dt, steps)
+    if run.dt is None:
+        return _variable_steps(network, run, steps)
+    return _fixed_steps(network, run.elapsed, run.dt, steps)
 
 
-def _variable_steps(network: Network, duration: float, tolerance: float, steps: int) -> Iterator[float]:
-    h = network.h
+def _variable_steps(network: Network, run: Run, steps: int) -> Iterator[float]:
+    h, duration = network.h, run.elapsed
+    tolerance = (run.tolerance or TOLERANCE) * network.tightening
     if not hasattr(h, "aplysia_advance"):
         h(_STEP_LOOP)
     if not any(h.allsec()):
@@ -55,7 +66,8 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
     cvode.active(1)
     cvode.atol(tolerance)
     # In longer steps its corrector would seem to converge when it has not.
-    cvode.maxstep(min(cvode.maxstep(), lag))
+    longest = min(run.longest_step, lag)
+    cvode.maxstep(min(longest, _FIRST_STEP))
     _initialise(network)
     if cvode.use_daspk():  # if the user chose it while there was no model, it shows only now
         cvode.use_daspk(0)
@@ -66,7 +78,7 @@ def _variable_steps(network: Network, duration: float, tolerance: float, steps: 
     cvode.event(duration)  # so that the traces have a last sample there
     # One step beyond the end, so that whatever falls exactly on it is delivered.
     while h.t <= duration:
-        h.aplysia_advance(steps, duration)
+        h.aplysia_advance(steps, duration, cvode, longest)
         yield min(h.t, duration)
 
 

@@ -21,6 +21,7 @@ from aplysia_models.results import files
 FORMAT = "aplysia-models run"
 FORMAT_VERSION = 1
 RUN, SPIKES, TRACES = "run.json", "spikes.csv", "traces.csv"
+_NOT_SETTINGS = ("seed", "stimuli", "circuit")  # a run's fields that have keys of their own
 MAX_RUN_BYTES = 2**28
 MAX_CSV_BYTES = 4 * MAX_TRACE_BYTES  # a number takes more room as text
 # Older pandas reads the last digit of a float wrongly unless asked; newer pandas deprecates the asking.
@@ -45,15 +46,16 @@ def save(
     extras: Mapping[str, files.Writer],
 ) -> None:
     def describe(digests: dict[str, str]) -> str:
+        settings = to_data(run)
+        parts = {name: settings.pop(name) for name in _NOT_SETTINGS}
+        del settings["kind"]
         document: dict[str, Any] = {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "versions": {"aplysia_models": provenance.package, "neuron": provenance.neuron},
             "edited_mechanisms": provenance.edited_mechanisms,
-            "settings": {name: to_data(getattr(run, name)) for name in ("duration", "record", "sample", "dt")},
-            "seed": run.seed,
-            "stimuli": to_data(run.stimuli),
-            "circuit": to_data(run.circuit),
+            "settings": settings,
+            **parts,
         }
         document["files"] = digests
         document["files"] = digests | {RUN: _digest_of(document)}
@@ -136,7 +138,7 @@ def _document(path: Path) -> dict[str, Any]:
 
 
 def _run_in(document: dict[str, Any]) -> Run:
-    parts = {name: document[name] for name in ("circuit", "stimuli", "seed")}
+    parts = {name: document[name] for name in _NOT_SETTINGS}
     run: Run = from_data({**document["settings"], **parts, "kind": "Run"})
     return run
 

@@ -27,7 +27,7 @@ NAN = float("nan")
         ({"duration": -5}, "duration should be greater than 0, not -5"),
         ({"duration": "5"}, "duration should be a valid number"),
         ({"duration": 1e12}, "duration should be less than"),
-        ({"duration": 1e9}, "limit is 1 GiB"),
+        ({"duration": 1e9, "sample": 50}, "limit is 1 GiB"),
         ({"duration": 1e7, "sample": 0.01}, "limit is 1 GiB"),
         ({"duration": 1e7, "dt": 0.025}, "limit is 1 GiB"),
         ({"dt": 0}, "dt should be greater than 0"),
@@ -115,7 +115,7 @@ def test_what_is_recorded_does_not_change_the_spikes_and_every_variable_can_be()
 @given(st.lists(st.floats(0, 60), max_size=20), st.sampled_from([None, 0.1]))
 def test_a_spike_source_fires_at_exactly_the_given_times(times, dt):
     result = am.simulate(am.Circuit([SpikeSource("S")]), [am.Spikes("S", [*times, 0, 50])], 50, dt=dt)
-    assert result.spike_times("S").tolist() == sorted(time for time in [*times, 0, 50] if time <= 50)
+    assert result.spike_times("S").tolist() == sorted(t * (t >= 1e-12) for t in [*times, 0, 50] if t <= 50)
 
 
 @given(st.floats(0, 40), st.floats(0, 10))

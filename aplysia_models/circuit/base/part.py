@@ -12,6 +12,10 @@ from pydantic_core import core_schema
 from aplysia_models.circuit.base.quantities import Unit
 from aplysia_models.errors import AplysiaError, brief
 
+# The metadata of a field that the first saved format lacks. It is written only when it differs from its default, so
+# that a run which does not use it is described as before, and a stored sweep knows it again.
+ADDED = {"added": True}
+
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 @dataclasses.dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
-MAX_TIME = 1e9  # ms, about 11 days
+MAX_TIME = 1e10  # ms, about 115 days
 MAX_VOLTAGE = 1e4  # mV; a cell that leaves this range has diverged
 # Beyond these the solver overflows, or takes steps so short that it never ends.
 MAX_NUMBER, MIN_DIVISOR = 1e15, 1e-9

@@ -3,6 +3,7 @@
 from dataclasses import field
 from typing import ClassVar
 
+from aplysia_models.circuit.base.part import ADDED
 from aplysia_models.circuit.base.quantities import Duration, Voltage
 from aplysia_models.circuit.cells.channels import Channel
 from aplysia_models.circuit.cells.neurons import Threshold
@@ -11,7 +12,8 @@ from aplysia_models.circuit.cells.neurons import Threshold
 class DecayingThreshold(Threshold):
     """Each spike lifts the threshold to `reset`, from where it decays to `voltage`. The membrane is never reset.
 
-    A cell that is above its threshold fires, but no sooner than its `spike_duration` after the last spike.
+    It starts at `initial`, or else at `voltage`. A cell that is above its threshold fires, but no sooner than its
+    `spike_duration` after the last spike.
     """
 
     HAS_WAVEFORM: ClassVar[bool] = False
@@ -20,6 +22,7 @@ class DecayingThreshold(Threshold):
 
     reset: Voltage = field(kw_only=True)
     tau: Duration = field(kw_only=True)
+    initial: Voltage | None = field(default=None, kw_only=True, metadata=ADDED)
 
     def check(self) -> None:
         if self.reset <= self.voltage:

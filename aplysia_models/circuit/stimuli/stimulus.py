@@ -3,12 +3,21 @@
 from aplysia_models.circuit.base.part import Part
 from aplysia_models.circuit.base.quantities import Name
 from aplysia_models.circuit.cells.neurons import Cell, Neuron
+from aplysia_models.circuit.circuit import Circuit
 
 
 class Stimulus(Part):
     """Base of stimuli."""
 
     cell: Name
+
+    def check_in(self, circuit: Circuit) -> None:
+        """Raises if the stimulus cannot act on this circuit."""
+        self.check_target(circuit.cell_named(self.cell, type(self).__name__))
+
+    def reaches(self, circuit: Circuit) -> bool:
+        """Whether a lesion has left anything for it to act on."""
+        return self.cell in circuit.cells
 
     def check_target(self, cell: Cell) -> None:
         """Raises if the stimulus cannot act on this cell."""

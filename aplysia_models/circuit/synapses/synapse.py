@@ -3,8 +3,8 @@
 from dataclasses import field
 from typing import ClassVar, Literal
 
-from aplysia_models.circuit.base.part import Part, repeated
-from aplysia_models.circuit.base.quantities import Label, Name
+from aplysia_models.circuit.base.part import ADDED, Part, repeated
+from aplysia_models.circuit.base.quantities import Label, Name, Time
 from aplysia_models.circuit.rules.rule import Rule
 
 Effect = Literal["excitatory", "inhibitory", "electrical"]
@@ -37,9 +37,13 @@ class Synapse(Part):
 
 
 class SpikeSynapse(Synapse):
-    """Base of the synapses that presynaptic spikes drive. Every other kind reads the presynaptic voltage."""
+    """Base of the synapses that presynaptic spikes drive. Every other kind reads the presynaptic voltage.
+
+    A spike reaches the synapse, and its `plasticity` rules, after `delay`.
+    """
 
     plasticity: tuple[Rule, ...] = field(default=(), kw_only=True)
+    delay: Time = field(default=0, kw_only=True, metadata=ADDED)
 
     def check(self) -> None:
         if twice := repeated(rule.name for rule in self.plasticity):

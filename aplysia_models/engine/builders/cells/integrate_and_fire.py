@@ -15,6 +15,7 @@ def build_decaying_threshold(threshold: DecayingThreshold, cell: str, network: N
         cell,
         name,
         steady=threshold.voltage,
+        start=threshold.voltage if threshold.initial is None else threshold.initial,
         reset=threshold.reset,
         tau=threshold.tau,
         refractory=network.circuit.cells[cell].spike_duration,

@@ -1,7 +1,5 @@
 """Pools, regulation and noise. Each writes into a parameter of a plain mechanism, which knows nothing of it."""
 
-import hashlib
-import struct
 from collections.abc import Sequence
 from typing import Any
 
@@ -113,5 +111,4 @@ def add_noise(target: Any, base: float, noise: ConductanceNoise | None, network:
         return
     process = network.add("AplysiaNoise", None, base=base, sd=noise.sd, interval=noise.interval, _ref_target=target)
     network.tighten(_NOISY_TOLERANCE)
-    key = f"{network.needed_seed()} {noise.stream}".encode(errors="backslashreplace")
-    process.stream.set_ids(*struct.unpack("<3I", hashlib.sha256(key).digest()[:12]))
+    network.seed_stream(process, noise.stream)

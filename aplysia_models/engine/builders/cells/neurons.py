@@ -1,6 +1,7 @@
 """Neurons and the fixed threshold."""
 
 from aplysia_models.circuit.cells.neurons import Neuron, Threshold
+from aplysia_models.engine.builders.cells.windows import SPIKING, watcher
 from aplysia_models.engine.dispatch import build_cell, build_channel, build_threshold
 from aplysia_models.engine.network import Network
 
@@ -24,4 +25,4 @@ def build_neuron(cell: Neuron, network: Network) -> None:
 
 @build_threshold.register
 def build_fixed_threshold(threshold: Threshold, cell: str, network: Network) -> None:
-    network.fires_from(cell, network.sections[cell], threshold=threshold.voltage)
+    network.fires_from(cell, watcher(SPIKING, threshold, cell, network))

@@ -7,12 +7,12 @@ from aplysia_models.circuit.cells.windows import LevelThreshold, WindowThreshold
 from aplysia_models.engine.dispatch import build_threshold
 from aplysia_models.engine.network import Connector, Network, SpikeOutput
 
-_OPENING, _RISING, _FALLING, _CROSSING = range(4)  # the mechanism's roles
+_OPENING, _RISING, _FALLING, _CROSSING, SPIKING = range(5)  # the mechanism's roles
 
 
 @build_threshold.register
 def build_window(threshold: WindowThreshold, cell: str, network: Network) -> None:
-    opening = _watcher(_OPENING, threshold, cell, network)
+    opening = watcher(_OPENING, threshold, cell, network)
     closing = network.connector(opening, -1, network.circuit.cells[cell].spike_duration)
     _declare(network.connector(opening), closing, threshold, cell, network)
 
@@ -21,13 +21,13 @@ def build_window(threshold: WindowThreshold, cell: str, network: Network) -> Non
 def build_level(threshold: LevelThreshold, cell: str, network: Network) -> None:
     # A watcher costs time at every step, and most compartments of a cable have no synapse to tell.
     def connector(role: int, weight: float) -> Connector:
-        return lambda target: network.connector(_watcher(role, threshold, cell, network), weight)(target)
+        return lambda target: network.connector(watcher(role, threshold, cell, network), weight)(target)
 
     _declare(connector(_RISING, 1), connector(_FALLING, -1), threshold, cell, network)
 
 
-def _watcher(role: int, threshold: Threshold, cell: str, network: Network) -> Any:
-    key = (_watcher, cell, role)
+def watcher(role: int, threshold: Threshold, cell: str, network: Network) -> Any:
+    key = (watcher, cell, role)
     if key not in network.shared:
         duration = network.circuit.cells[cell].spike_duration
         network.shared[key] = network.add(
@@ -38,9 +38,7 @@ def _watcher(role: int, threshold: Threshold, cell: str, network: Network) -> An
 
 def _declare(begin: Connector, end: Connector, threshold: Threshold, cell: str, network: Network) -> None:
     """A connection to no target is a recording, and hears the crossings."""
-    crossing = network.connector(network.sections[cell], threshold=threshold.voltage)
     neuron = network.circuit.cells[cell]
-    if isinstance(neuron, Neuron) and neuron.v_init > threshold.voltage:
-        # NEURON's own detector would count the start as a crossing.
-        crossing = network.connector(_watcher(_CROSSING, threshold, cell, network))
+    starts_above = isinstance(neuron, Neuron) and neuron.v_init > threshold.voltage
+    crossing = network.connector(watcher(_CROSSING if starts_above else SPIKING, threshold, cell, network))
     network.outputs[cell] = SpikeOutput(lambda target: (crossing if target is None else begin)(target), end)

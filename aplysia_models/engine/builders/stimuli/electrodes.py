@@ -1,9 +1,14 @@
-"""Current steps and voltage steps."""
+"""Currents and voltage steps."""
 
 import heapq
 from collections.abc import Sequence
+from typing import Any
 
-from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse, summed_steps
+import numpy as np
+
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Current, Noise, Pulse, Ramp, summed_steps
+from aplysia_models.circuit.stimuli.waves import RampWave, WaveCurrent
+from aplysia_models.engine.builders.stimuli.waves import add_wave_current
 from aplysia_models.engine.dispatch import apply_stimuli
 from aplysia_models.engine.network import Network
 
@@ -16,6 +21,34 @@ _CLAMP_ON, _CLAMP_OFF = 1e-5, 1e30
 @apply_stimuli.register
 def apply_pulses(first: Pulse, pulses: Sequence[Pulse], network: Network) -> None:
     inject(first.cell, [(pulse.start, pulse.duration, pulse.amplitude) for pulse in pulses], network)
+
+
+@apply_stimuli.register
+def apply_ramps(first: Ramp, ramps: Sequence[Ramp], network: Network) -> None:
+    for ramp in ramps:
+        wave = RampWave(0, ramp.duration, ramp.first, ramp.last)
+        add_wave_current(WaveCurrent(ramp.cell, ramp.start, ramp.duration, 1, (wave,)), network)
+
+
+@apply_stimuli.register
+def apply_currents(first: Current, currents: Sequence[Current], network: Network) -> None:
+    for current in currents:
+        values = np.array([*current.values, 0])
+        # Each change restarts the solver, so a repeated value is not played again.
+        changes = np.flatnonzero(np.diff(values, prepend=0))
+        times = current.start + current.step * changes
+        network.play(_electrode(first.cell, network)._ref_amp, np.append(0, times), np.append(0, values[changes]))
+
+
+@apply_stimuli.register
+def apply_noises(first: Noise, noises: Sequence[Noise], network: Network) -> None:
+    electrode = _electrode(first.cell, network)
+    network.variables[f"{first.cell}.noise"] = electrode._ref_amp
+    for place, noise in enumerate(noises):
+        start, end = np.maximum(network.elapsed([noise.start, noise.start + noise.duration]), 0)
+        values = {"start": start, "end": end, "sd": noise.sd, "tau": noise.tau}
+        process = network.add("AplysiaFluctuation", first.cell, _ref_target=electrode._ref_amp, **values)
+        network.seed_stream(process, f"Noise {first.cell} {place}")
 
 
 @apply_stimuli.register
@@ -57,4 +90,8 @@ def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Cla
 
 def inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
     """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
-    network.play(network.add("IClamp", cell, dur=_FOREVER)._ref_amp, *summed_steps(steps))
+    network.play(_electrode(cell, network)._ref_amp, *summed_steps(steps))
+
+
+def _electrode(cell: str, network: Network) -> Any:
+    return network.add("IClamp", cell, dur=_FOREVER)

@@ -19,17 +19,21 @@ from aplysia_models.errors import AplysiaError
 @apply_stimuli.register
 def apply_wave_currents(first: WaveCurrent, currents: Sequence[WaveCurrent], network: Network) -> None:
     for current in currents:
-        electrode = network.add(
-            "AplysiaWave",
-            current.cell,
-            start=current.start - network.circuit.start,
-            duration=current.duration,
-            amplitude=current.amplitude,
-            waves=len(current.waves),
-        )
-        for slot, wave in enumerate(current.waves):
-            for key, value in {"power": wave.power, **_wave_values(wave)}.items():
-                getattr(electrode, key)[slot] = value
+        add_wave_current(current, network)
+
+
+def add_wave_current(current: WaveCurrent, network: Network) -> None:
+    electrode = network.add(
+        "AplysiaWave",
+        current.cell,
+        start=network.elapsed([current.start])[0],
+        duration=current.duration,
+        amplitude=current.amplitude,
+        waves=len(current.waves),
+    )
+    for slot, wave in enumerate(current.waves):
+        for key, value in {"power": wave.power, **_wave_values(wave)}.items():
+            getattr(electrode, key)[slot] = value
 
 
 def _wave_values(wave: Wave) -> dict[str, float]:
