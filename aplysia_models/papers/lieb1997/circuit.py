@@ -98,8 +98,8 @@ def neuron(kind: str, name: str | None = None, *, shunts_of: str | None = None) 
 
 def with_b_as_half_open(circuit: Circuit) -> Circuit:
     """L30's shunts are half open at B, as the paper's text says, and not at -B, as its Eq. 13 has it."""
-    values = circuit.parameters().set_index("name")["value"]
-    return circuit.updated((-values.filter(regex=r"^L30\.shunt.*\.half$")).to_dict())
+    halves = circuit.parameters().set_index("name")["value"].filter(regex=r"^L30\.shunt.*\.half$")
+    return circuit.updated({str(name): -half for name, half in halves.items()})
 
 
 def with_modified_l30(circuit: Circuit) -> Circuit:

@@ -126,9 +126,11 @@ def draw_fig16(data: Tables) -> Drawing:
         curve.plot(rates.index, rates["first_hz"], **look)
     curve.set(title="B  L30, first interval", xlabel="Current (nA)", ylabel="Rate (Hz)", ylim=(0, None))
     lines = zip(("-", "--", "-", "--"), (style.BLACK, style.VERMILION, style.GREEN, style.PURPLE), strict=True)
-    for (name, outcome), (line, colour) in zip(data["strongest"].iterrows(), lines, strict=True):
-        label = f"{name}: {outcome['l30_spikes']:.0f} spikes"
-        rate_trace(in_circuit, part_of(data["l30"], str(name)), marker="", linestyle=line, color=colour, label=label)
+    for (condition, outcome), (line, colour) in zip(data["strongest"].iterrows(), lines, strict=True):
+        label = f"{condition}: {outcome['l30_spikes']:.0f} spikes"
+        rate_trace(
+            in_circuit, part_of(data["l30"], str(condition)), marker="", linestyle=line, color=colour, label=label
+        )
     title = "Why C is not the paper's: at 4×, L30's shunts\nhardly change how many spikes it fires"
     in_circuit.set(title=title, xlabel=TIME, ylabel="L30 rate (Hz)", xlim=(0, 0.75), ylim=(0, 60))
     in_circuit.legend(loc="upper right")
