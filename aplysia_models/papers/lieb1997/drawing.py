@@ -53,6 +53,8 @@ def panels(
         wspace=columns * between / (width - left - right - (columns - 1) * between),
         hspace=rows * gap / (height - top - bottom - (rows - 1) * gap),
     )
+    for axes in figure.axes:
+        axes.locator_params(nbins=5)  # ticks are most of what is left to draw
     return figure, grid
 
 
