@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
     from aplysia_models.circuit.stimuli.electrodes import Clamp, Current, Noise, Pulse, Ramp
     from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
+    from aplysia_models.data.recordings.reading import read_recording
     from aplysia_models.data.spike_files import read_spikes
     from aplysia_models.engine.live import instantiate
     from aplysia_models.engine.simulation import simulate
@@ -44,6 +45,7 @@ __all__ = [
     "instantiate",
     "load_result",
     "plot_sweep",
+    "read_recording",
     "read_spikes",
     "simulate",
     "sweep",
@@ -71,7 +73,7 @@ _HOMES = {
     "compare": "results.comparison",
     "sensitivity": "experiments.sensitivity",
     "plot_sensitivity": "experiments.sensitivity_plots",
-    "read_recording": "data.recordings",
+    "read_recording": "data.recordings.reading",
     "characterize": "fitting.characterization",
     "fit": "fitting.search",
     "fit_cell": "fitting.cells",

@@ -1,0 +1,1 @@
+"""Current-clamp recordings: reading them, and what is measured from them."""

@@ -1,0 +1,127 @@
+"""Finding the spikes in a recorded voltage, and the steps in a recorded current."""
+
+import itertools
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Samples = NDArray[np.floating[Any]]
+
+# A spike is a peak above a voltage, from which the trace falls by so much on each side within so long.
+_PEAK, _FALL, _WITHIN = -20.0, 15.0, 25.0  # mV, mV, ms
+_FALL_ABOVE_A_GIVEN_THRESHOLD = 3.0  # mV
+_CHUNK = 2**22  # samples at a time, so that hours of them need little more memory
+MAX_LEVELS = 400  # a current with more is kept as samples
+# Shares of the largest swing of any sweep's current: levels that count as one, and the most noise on a level.
+_SAME_LEVEL, _NOISE = 0.005, 0.05
+_EDGE = 2.0  # ms; the longest that a filtered current takes from one level to the next
+
+
+class Level(NamedTuple):
+    """A stretch of constant current."""
+
+    start: float  # ms
+    end: float  # ms
+    current: float  # nA
+
+
+def spikes_in(voltage: Samples, step: float, threshold: float | None = None) -> Array:
+    """The times of the peaks, in ms."""
+    from scipy.signal import find_peaks  # slow to import
+
+    height, fall = (_PEAK, _FALL) if threshold is None else (threshold, _FALL_ABOVE_A_GIVEN_THRESHOLD)
+    reach = max(2, round(_WITHIN / step))
+    peaks: list[int] = []
+    for start in range(0, len(voltage), _CHUNK):
+        first = max(0, start - reach)
+        part = voltage[first : start + _CHUNK + reach]
+        found = find_peaks(part, height, prominence=fall, wlen=2 * reach + 1, plateau_size=(1, reach))[0]
+        for peak in (found + first).tolist():
+            # Two samples on top of one spike may be exactly as high, and then both are prominent.
+            if start <= peak < start + _CHUNK and not (
+                peaks and voltage[peaks[-1] : peak].min() > voltage[peak] - fall
+            ):
+                peaks.append(peak)
+    return step * np.array(peaks, dtype=float)
+
+
+def levels_in(current: Samples, step: float, swing: float) -> tuple[Level, ...]:
+    """The steps of a command or of a noisy, filtered monitor of it; none if it is a ramp or some other waveform."""
+    changes = current[1:] != current[:-1]
+    exact = np.count_nonzero(changes) < MAX_LEVELS
+    edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(current)] if exact else _edges(current, step)
+    if not edges:
+        return ()
+
+    def values() -> list[float]:
+        return [float(np.median(current[a : b : 1 + (b - a) // 10_000])) for a, b in itertools.pairwise(edges)]
+
+    levels = values()
+    for index in range(len(levels) - 1, 0, -1):
+        if not exact and abs(levels[index] - levels[index - 1]) < _SAME_LEVEL * swing:
+            del edges[index]
+    edges = _sharpened(current, edges, values(), _EDGE / step)
+    levels = values()
+    if not exact:
+        probes = np.arange(0, len(current), 1 + len(current) // 100_000)
+        left = current[probes] - np.array(levels)[np.searchsorted(edges, probes, "right") - 1]
+        rises = np.diff(levels)
+        is_ramp = any(abs(np.sign(rises[i : i + 4]).sum()) == 4 for i in range(len(rises))) and (
+            np.median(np.abs(rises)) < 5 * np.std(left)
+        )
+        if is_ramp or np.std(left) > _NOISE * swing:
+            return ()
+    spans = zip(itertools.pairwise(edges), levels, strict=True)
+    # Seven digits are all that a file's single precision holds.
+    return tuple(Level(round(a * step, 9), round(b * step, 9), float(f"{level:.7g}")) for (a, b), level in spans)
+
+
+def _edges(current: Samples, step: float) -> list[int]:
+    """Binary segmentation: a stretch is split wherever that explains far more than its noise would."""
+    block = 1 + len(current) // 2**20
+    coarse, width = _means(current, block), max(1, min(round(5 / (step * block)), len(current) // (20 * block)))
+    noise = width * (1.05 * np.median(np.abs(np.diff(_means(coarse, width))))) ** 2
+    least = 40 * noise + (1e-6 * np.ptp(coarse)) ** 2 * len(coarse)
+    edges, waiting = [], [(0, len(coarse))]
+    while waiting:
+        start, end = waiting.pop()
+        at, gain = _best_split(coarse[start:end])
+        if gain > least:
+            edges.append(start + at)
+            waiting += [(start, start + at), (start + at, end)]
+        if len(edges) >= MAX_LEVELS:
+            return []
+    refined = {(at - 1) * block + _best_split(current[(at - 1) * block : (at + 1) * block])[0] for at in edges}
+    return [0, *sorted(refined), len(current)]
+
+
+def _sharpened(current: Samples, edges: list[int], levels: list[float], longest: float) -> list[int]:
+    """A run of brief levels on the way from one level to another becomes one edge. A brief pulse stays."""
+    lasting = [index for index in range(len(levels)) if edges[index + 1] - edges[index] > longest]
+    kept = set(edges)
+    for before, after in itertools.pairwise(lasting):
+        low, high = sorted((levels[before], levels[after]))
+        between = np.array(levels[before + 1 : after])
+        if len(between) and (np.abs(between - (low + high) / 2) < high - low).all():
+            start, end = edges[before + 1], edges[after]
+            done = (current[start:end].mean() - levels[before]) / (levels[after] - levels[before])
+            if end - start < 3 * longest:
+                kept -= set(edges[before + 1 : after + 1])
+                kept.add(end - round(float(np.clip(done, 0, 1)) * (end - start)))
+    return sorted(kept)
+
+
+def _means(values: Samples, block: int) -> Array:
+    means: Array = values[: len(values) // block * block].reshape(-1, block).mean(axis=1, dtype=float)
+    return means
+
+
+def _best_split(values: Samples) -> tuple[int, float]:
+    """Where two means fit best, and the sum of squares that they save over one."""
+    if len(values) < 2:
+        return 0, 0.0
+    left = np.arange(1, len(values), dtype=float)
+    gains = np.cumsum(values - values.mean(dtype=float), dtype=float)[:-1] ** 2 * len(values) / (left * left[::-1])
+    return int(gains.argmax()) + 1, float(gains.max())
