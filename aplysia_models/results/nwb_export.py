@@ -10,17 +10,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.serial import to_data
-from aplysia_models.circuit.stimuli.electrodes import Pulse, summed_steps
+from aplysia_models.circuit.stimuli.electrodes import Current, Pulse, Ramp
 from aplysia_models.errors import AplysiaError
 from aplysia_models.extras import needed
-from aplysia_models.results.exchange import sampled, stimulus_tables
+from aplysia_models.results.exchange import Array, injected, sampled, stimulus_tables, unit_of
 from aplysia_models.results.storage import Provenance
-
-Array = NDArray[np.float64]
 
 # NCBI Taxonomy's "unidentified": no animal was used.
 NO_SPECIES = "http://purl.obolibrary.org/obo/NCBITaxon_32644"
@@ -31,6 +28,7 @@ _SI = {
     "gf": ("newtons", 9.80665e-3),
     "ms": ("seconds", 1e-3),
     "nM": ("mol/m^3", 1e-6),
+    "µM": ("mol/m^3", 1e-3),
     "": ("dimensionless", 1.0),
 }
 _SPIKE_RESOLUTION = 1e-6  # s; nominal, where no fixed step sets it
@@ -45,12 +43,12 @@ def nwb_file(
 ) -> Any:
     pynwb = library()
     title = run.circuit.name or "a circuit"
+    # No keywords: Neo's reader fails on a file that has any.
     nwb = pynwb.NWBFile(
         session_description=f"A simulation of {title}, {run.elapsed:g} ms long. Nothing here comes from an animal.",
         experiment_description="Simulated with aplysia-models on NEURON. The notes describe the run, as JSON.",
         identifier=str(uuid.uuid4()),
         session_start_time=datetime.datetime.now(datetime.UTC),
-        keywords=["simulated", "NEURON", "aplysia-models"],
         notes=json.dumps({**to_data(run), "edited_mechanisms": provenance.edited_mechanisms}),
         was_generated_by=[["aplysia-models", provenance.package], ["NEURON", provenance.neuron]],
         subject=pynwb.file.Subject(
@@ -89,10 +87,13 @@ def _add_traces(nwb: Any, run: Run, traces: pd.DataFrame, spacing: float | None)
         timing = {"rate": 1000 / spacing, "starting_time": run.circuit.start / 1000}
     for name, symbol in run.recorded.items():
         unit, factor = _SI.get(symbol, (symbol, 1.0))
+        values = traces[name].to_numpy()
+        if symbol == "gf":  # Neo's reader takes no conversion but a power of 1,000
+            values, symbol, factor = values * factor, unit, 1.0
         fields = {
             "name": _legal(name),
             "description": f"Simulated {name}" + (f", stored in {symbol}" if symbol else ""),
-            "data": _packed(traces[name].to_numpy()),
+            "data": _packed(values),
             "conversion": factor,
             **timing,
         }
@@ -108,30 +109,43 @@ def _add_traces(nwb: Any, run: Run, traces: pd.DataFrame, spacing: float | None)
 
 
 def _add_stimuli(nwb: Any, run: Run) -> None:
-    pynwb, tables = library(), stimulus_tables(run.stimuli)
-    for kind, table in tables.items():
-        stored = pynwb.core.DynamicTable(
-            name=kind.__name__, description=f"The {kind.__name__} stimuli", id=np.arange(len(table))
-        )
+    """The tables are intervals: Neo's reader takes everything under `stimulus` for a time series."""
+    pynwb = library()
+    for kind, table in stimulus_tables(run).items():
+        start = table.pop("start").to_numpy()
+        stop = (start + np.asarray(table.get("duration", 0))) / 1000
+        # NWB wants every interval to have a length, so an event gets the least that there is.
+        stop = np.maximum(stop, np.nextafter(start / 1000, np.inf))
+        columns = [
+            ("start_time", "When it begins, in seconds", start / 1000),
+            ("stop_time", "When it ends, in seconds", stop),
+        ]
         for field in map(str, table):
-            symbol = "ms" if field == "time" else kind.unit_of(field)
+            symbol = unit_of(kind, field)
             unit, factor = _SI.get(symbol, (symbol, 1.0))
             values = table[field].to_numpy() * factor if symbol else table[field].tolist()
-            name = {"start": "start_time", "time": "start_time"}.get(field, field)
-            stored.add_column(name, f"The stimulus's {field}" + (f", in {unit}" if symbol else ""), data=values)
-        nwb.add_stimulus(stored)
-    for cell, pulses in tables[Pulse].groupby("cell") if Pulse in tables else ():
-        time, current = _waveform(pulses, run.circuit.start, run.duration)
-        series = pynwb.icephys.CurrentClampStimulusSeries(
-            name=_legal(f"{cell}.pulses"),
-            description=f"The sum of the Pulse stimuli of {cell}, stored in nA, with a sample on each side of a step",
-            data=_packed(current),
-            conversion=1e-9,
-            electrode=_electrode(nwb, str(cell)),
-            gain=1.0,
-            **_timing(time),
+            in_unit = f", in {unit}" if symbol else ", in the parameter's own unit" if field == "value" else ""
+            columns.append((field, f"The stimulus's {field}{in_unit}", values))
+        intervals = pynwb.epoch.TimeIntervals(
+            name=kind.__name__,
+            description=f"The {kind.__name__} stimuli",
+            id=np.arange(len(table)),
+            columns=[pynwb.core.VectorData(name=name, description=text, data=data) for name, text, data in columns],
         )
-        nwb.add_stimulus(series)
+        nwb.add_time_intervals(intervals)
+    for shape in (Pulse, Ramp, Current):
+        for cell, time, current in injected(run, shape):
+            series = pynwb.icephys.CurrentClampStimulusSeries(
+                name=_legal(f"{cell}.{shape.__name__.lower()}s"),
+                description=f"The sum of the {shape.__name__} stimuli of {cell}, stored in nA, with a sample on each "
+                "side of a step",
+                data=_packed(current),
+                conversion=1e-9,
+                electrode=_electrode(nwb, cell),
+                gain=1.0,
+                **_timing(time),
+            )
+            nwb.add_stimulus(series)
 
 
 def _add_spikes(nwb: Any, run: Run, spikes: pd.DataFrame) -> None:
@@ -141,20 +155,14 @@ def _add_spikes(nwb: Any, run: Run, spikes: pd.DataFrame) -> None:
     resolution = _SPIKE_RESOLUTION if run.dt is None else run.dt / 1000
     nwb.units = library().misc.Units(name="units", description="Simulated spikes", resolution=resolution)
     nwb.units.add_column("cell", "The cell's name in the circuit")
+    nwb.units.add_column("_name", "The same, where Neo looks for a spike train's name")
     seconds, observed = spikes["time_ms"] / 1000, [run.circuit.start / 1000, run.duration / 1000]
     # NWB's tools take times that are all whole for sample numbers, so those are moved by the last binary digit.
     if (seconds % 1 == 0).all():
         seconds = pd.Series(np.nextafter(seconds, sum(observed) / 2 + 1e-9), seconds.index)
     trains = {cell: times.to_numpy() for cell, times in seconds.groupby(spikes["cell"])}
     for cell in cells:
-        nwb.add_unit(cell=cell, spike_times=trains.get(cell, np.empty(0)), obs_intervals=[observed])
-
-
-def _waveform(pulses: pd.DataFrame, begin: float, end: float) -> tuple[Array, Array]:
-    """Right whether a reader joins the samples with lines or holds each one."""
-    steps, levels = summed_steps(pulses[["start", "duration", "amplitude"]], begin)
-    in_the_run = steps < end
-    return np.repeat(np.append(steps[in_the_run], end), 2)[1:-1], np.repeat(levels[in_the_run], 2)
+        nwb.add_unit(cell=cell, _name=cell, spike_times=trains.get(cell, np.empty(0)), obs_intervals=[observed])
 
 
 def _timing(milliseconds: Array) -> dict[str, Any]:

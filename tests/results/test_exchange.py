@@ -73,8 +73,8 @@ def test_interpolated_traces_agree_with_sampled_ones_and_efel_finds_the_spikes(u
     exact, interpolated = (
         block.segments[0].filter(name="SN2.v")[0] for block in (even.to_neo(), uneven.to_neo(sample=0.1))
     )
-    assert (exact.sampling_period, exact.shape) == (interpolated.sampling_period, (2001, 1))
-    assert np.array_equal(exact.magnitude[:, 0], even.traces["SN2.v"])
+    assert (exact.sampling_period, exact.shape) == (interpolated.sampling_period, (2000, 1))
+    assert np.array_equal(exact.magnitude[:, 0], even.traces["SN2.v"].iloc[:-1])
     assert np.abs(interpolated.magnitude - exact.magnitude).max() < 0.5
     for signal in (interpolated, uneven.to_neo().segments[0].filter(name="SN2.v")[0]):
         trace = {"T": signal.times.rescale("ms").magnitude, "V": signal.magnitude[:, 0]}
@@ -107,8 +107,8 @@ def test_nwb_holds_the_run_in_si_units(request, tmp_path, sampling):
         current = nwb.stimulus["SN2.pulses"]
         at = np.interp([0.005, 0.059, 0.061, 0.199], current.timestamps[:], current.get_data_in_units())
         assert at * 1e9 == pytest.approx([0, 20, 15, -5], abs=1e-5)
-        assert nwb.stimulus["Spikes"]["start_time"][:] == pytest.approx([0.02, 0.05])
-        assert nwb.stimulus["Clamp"].to_dataframe().iloc[0].tolist() == ["LP2", 0.03, 0.02, -0.04]
+        assert nwb.intervals["Spikes"]["start_time"][:] == pytest.approx([0.02, 0.05])
+        assert nwb.intervals["Clamp"].to_dataframe().iloc[0].tolist() == [0.03, 0.05, "LP2", 0.02, -0.04]
         assert (nwb.subject.subject_id, nwb.acquisition["MN.v"].electrode.cell_id) == ("simulated", "simulated MN")
         assert json.loads(nwb.notes)["duration"] == 200
 
@@ -180,7 +180,7 @@ def test_exports_keep_to_a_clock_that_starts_late(tmp_path, when_run, when_expor
     result = am.simulate(circuit, [am.Pulse("A", 1900, 200, 1), am.Spikes("S", [2000])], 2500, sample=when_run)
     (segment,) = result.to_neo(sample=when_exported).segments
     (v,), (train,) = segment.analogsignals, segment.spiketrains
-    assert (v.t_start, len(v), train.t_start, train.t_stop) == (2 * pq.s, 501, 2 * pq.s, 2.5 * pq.s)
+    assert (v.t_start, len(v), train.t_start, train.t_stop) == (2 * pq.s, 500, 2 * pq.s, 2.5 * pq.s)
     assert v.times[v.argmax()] == 2100 * pq.ms
     result.to_nwb(tmp_path / "late.nwb", sample=when_exported)
     with pynwb.NWBHDF5IO(tmp_path / "late.nwb") as file:
