@@ -27,7 +27,7 @@ def guessed_columns(table: Table) -> tuple[str, ...]:
     if width == 1:
         return ("time",)
     table = headed(table, [f"column {column + 1}" for column in range(width)])
-    named = [column for column in (0, 1) if rows[0].fields[column:] and _is_word(rows[0].fields[column])]
+    named = [column for column in (0, 1) if all(map(_is_word, rows[:2].column(column)))]
     if width == 2 and len(named) == 1:
         return ("cell", "time") if named == [0] else ("time", "cell")
     if not any(map(_is_word, rows[0].fields[1:50])):

@@ -12,11 +12,12 @@ from aplysia_models.data.spikes import headings
 from aplysia_models.data.spikes.request import Request, option
 from aplysia_models.data.table_files import MISSING, Table, check_one_sheet, folded, naming, tops
 from aplysia_models.data.table_formats import Reading, readings
-from aplysia_models.data.table_rows import Row, Rows
+from aplysia_models.data.table_rows import Row
 from aplysia_models.errors import AplysiaError, brief
 
 _FIELDS_SEEN = 40  # of each row, to tell what it is
-_COMMENT = re.compile(r"[#%](?!n/a$)[#%\s]*", re.IGNORECASE)
+_COMMENT = re.compile(r"[#%](?!N/A$|n/a$|[A-Z/0]+[!?]$)[#%\s]*")  # but not a spreadsheet's #N/A or #DIV/0!
+_FAULTY_TIME = re.compile(r"[-+]?inf(inity)?|#[a-z/0]+[!?]|([^\s#%]+ ?)?\d+[.,]\d+( ?\S+)?", re.IGNORECASE)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,7 +38,8 @@ class _Top:
         width = len(below[0]) if below else 0
         if _is_comment(fields[0]):
             fields = [_COMMENT.sub("", fields[0], count=1), *fields[1:]]
-            return fields[1:] if not fields[0] and len(fields) > max(width, 1) else fields
+            alone = self.reading.delimiter == " " or len(fields) > width  # else it heads a column, as in #,cell,time
+            return fields[1:] if not fields[0] and len(fields) > 1 and alone else fields
         # R gives its row names no heading.
         shifted = self.reading.delimiter in (" ", "\t") and width == len(fields) + 1 and below[0][0] == "1"
         return ["", *fields] if shifted and len(fields) > 1 and below[-1][0] == str(len(below)) else fields
@@ -64,6 +66,8 @@ class _Top:
             return evident
         if len(fields) == 1 and (len(self.request.columns) > 1 or _is_several_numbers(below[0][0])):
             return False
+        if not evident and self._may_be_title(index):
+            return False
         if evident and len(below[0]) <= len(fields) and any(map(headings.NUMERIC_START.match, below[0])):
             return True
         values = [field for row in below for field in row if field.casefold() not in MISSING]
@@ -78,6 +82,22 @@ class _Top:
     def splits(self) -> int:
         """How many rows of data this reading parts."""
         return sum(len(row.fields) > 1 and self.has_number(index) for index, row in enumerate(self.rows))
+
+    def soundness(self) -> tuple[int, int]:
+        """A wrong delimiter leaves fields such as `05;2993` or `SN1 1000`."""
+        data = (row.fields[:_FIELDS_SEEN] for index, row in enumerate(self.rows) if self.has_number(index))
+        return sum(not any(map(_is_unparted, fields)) for fields in data), self.splits()
+
+    def _may_be_title(self, index: int) -> bool:
+        """One phrase above trains in rows, or words that stand apart from the numbers below."""
+        row, later = self.rows[index], self.rows[index + 1 :]
+        if len(self.headings(index)) == 1:
+            return any(_is_several_numbers(each.fields[0]) for each in later) or self.splits() > 0
+        return (
+            self.reading.delimiter == " "
+            and later[0].line > row.line + 1
+            and not any(map(headings.is_time, row.fields))
+        )
 
     def first(self, test: Callable[["_Top", int], bool]) -> int | None:
         return next((index for index in range(len(self.rows)) if test(self, index)), None)
@@ -122,11 +142,30 @@ def _without_known_header(candidates: list[_Top], request: Request) -> Table:
             f"there are no spike times in it. It begins {brief(' '.join(candidates[0].rows[0].fields))}."
         )
     check_one_sheet([top.reading for top in numeric])
-    top, whole = max(numeric, key=_Top.splits), numeric[0]
+    top, whole = max(numeric, key=_Top.soundness), numeric[0]
     start = top.first(_Top.has_number) or 0
+    commas = next((each for each in numeric if each.reading.delimiter == ","), None)
+    if (
+        top.reading.delimiter == " "
+        and top.splits()
+        and commas
+        and commas.splits() >= top.splits()
+        and request.decimal != ","
+    ):
+        # SN1 1000,5 has a decimal comma, but Cell 1,1000 has not.
+        words = {folded(field) for field in top.rows[start].fields[:2] if not is_number(field)}
+        if not words <= request.cells:
+            other = commas.first(_Top.has_number) or 0
+            if not request.decimal and request.cells.isdisjoint(map(folded, commas.rows[other].fields[:2])):
+                raise AplysiaError(
+                    f"in line {top.rows[start].line}, commas could part columns or mark decimals. Give the decimal "
+                    f"mark {option('decimal', '.')}."
+                )
+            top, start = commas, other
     if top.splits() and not whole.splits() and len(request.columns) < 2:
-        lines = [row for row in whole.rows if row.line >= top.rows[start].line and not _is_comment(row.fields[0])]
-        if all(is_number(row.fields[0]) for row in lines):
+        lines = [row for row in whole.rows if headings.NUMERIC_START.match(row.fields[0])]
+        lines = [row for row in lines if row.line >= top.rows[start].line]
+        if len(lines) >= top.splits() and all(is_number(row.fields[0]) for row in lines):
             if not request.decimal and not request.columns:
                 row = next(row for row in lines if re.search(r"[,\s]", row.fields[0]))
                 raise AplysiaError(
@@ -136,7 +175,9 @@ def _without_known_header(candidates: list[_Top], request: Request) -> Table:
             top, start = whole, whole.first(_Top.has_number) or 0
     if start and not _is_comment(top.rows[start - 1].fields[0]):
         fields = top.headings(start - 1)
-        if len(fields) > 1 and len(fields) >= len(top.rows[start].fields):
+        spare = len(fields) - len(top.rows[start].fields)
+        titled = top.reading.delimiter == " " and (spare > 0 or top.rows[start].line > top.rows[start - 1].line + 1)
+        if len(fields) > 1 and spare >= 0 and not titled:
             return _table(top, start - 1, fields)
     return _table(top, start, None)
 
@@ -148,16 +189,40 @@ def _table(top: _Top, index: int, header: list[str] | None) -> Table:
     return Table(request.path, above, heading, rows, top.reading, request.decimal)
 
 
-def without_comments(rows: Rows) -> Rows:
-    firsts = rows.column(0).tolist()
+def without_comments(table: Table, request: Request) -> Table:
+    firsts = table.rows.column(0).tolist()
     joined = "".join(firsts)
     if "#" not in joined and "%" not in joined:
-        return rows
-    return rows[np.array([not _is_comment(first) for first in firsts], dtype=bool)]
+        return table
+    # Under a first column of notes or tags, a row that begins #3 is a spike like any other.
+    first = table.headings[0] if table.headings else "time"
+    read = headings.is_time(first) or headings.CELL.fullmatch(folded(first)) or headings.unit_in(first)
+    tags = not read and folded(first) not in request.cells and table.reading.delimiter != " "
+    kept = [
+        not _is_comment(text) or (tags and any(map(is_number, table.rows[row].fields[1:])))
+        for row, text in enumerate(firsts)
+    ]
+    return dataclasses.replace(table, rows=table.rows[np.array(kept, dtype=bool)])
+
+
+def doubts_above(table: Table) -> list[str]:
+    """Of lines that were taken for titles or a heading, and may be spikes."""
+    for row in table.above:
+        if all(map(is_number, row.fields)):
+            return [f"line {row.line} holds numbers above the header, and was ignored."]
+    for row in [table.header] if table.headings else table.above[-1:]:
+        if len(row.fields) == 1 and _FAULTY_TIME.fullmatch(row.fields[0][:100]):
+            return [f"line {row.line}, {brief(row.fields[0])}, was taken for a title. If it is a spike, correct it."]
+    return []
 
 
 def _is_comment(field: str) -> bool:
     return _COMMENT.match(field) is not None
+
+
+def _is_unparted(field: str) -> bool:
+    parts = re.split(r"[;\s]+", field, maxsplit=_FIELDS_SEEN)
+    return not is_number(field) and (field.endswith(",") or (len(parts) > 1 and any(map(is_number, parts))))
 
 
 def _is_several_numbers(field: str) -> bool:

@@ -7,10 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from aplysia_models.data.numerals import is_number
 from aplysia_models.data.spikes import grids, headings, shapes
 from aplysia_models.data.spikes.labels import Labels
-from aplysia_models.data.spikes.layouts import without_comments
+from aplysia_models.data.spikes.layouts import doubts_above, without_comments
 from aplysia_models.data.spikes.other_columns import OtherColumns
 from aplysia_models.data.spikes.request import AND_SO_ON, IGNORED, Request, option
 from aplysia_models.data.spikes.trains import Contents, Train, ms_in, scaled
@@ -19,7 +18,7 @@ from aplysia_models.errors import AplysiaError
 
 
 def trains_in(table: Table, request: Request) -> Contents:
-    table = dataclasses.replace(table, rows=without_comments(table.rows))
+    table = without_comments(table, request)
     stated = [[headings.unit_in(heading)] for heading in table.headings]
     if stated and len(table.rows) and headings.is_units_row(table.rows[0].fields):
         for units, unit in zip(stated, table.rows[0].fields, strict=False):
@@ -27,11 +26,7 @@ def trains_in(table: Table, request: Request) -> Contents:
         table = dataclasses.replace(table, rows=table.rows[1:])
     if not len(table.rows):
         raise table.error("there are no spike times below this header.")
-    doubts = [
-        f"line {row.line} holds numbers above the header, and was ignored."
-        for row in table.above
-        if all(map(is_number, row.fields))
-    ][:1]
+    doubts = doubts_above(table)
     bare, columns = not table.headings, request.columns
     if bare:
         table = grids.transposed(table, request)
