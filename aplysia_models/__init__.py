@@ -16,6 +16,7 @@ from aplysia_models.version import __version__
 if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
     from aplysia_models.circuit.stimuli.electrodes import Clamp, Current, Noise, Pulse, Ramp
+    from aplysia_models.circuit.stimuli.serotonin import Serotonin
     from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
     from aplysia_models.data.recordings.reading import read_recording
     from aplysia_models.data.spike_files import read_spikes
@@ -37,6 +38,7 @@ __all__ = [
     "Pulse",
     "Ramp",
     "Result",
+    "Serotonin",
     "Shock",
     "Spikes",
     "__version__",

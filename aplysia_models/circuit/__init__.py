@@ -5,8 +5,10 @@ from aplysia_models.circuit.cells.integrate_and_fire import DecayingThreshold, U
 from aplysia_models.circuit.cells.muscles import MotorUnit, MotorUnitPool
 from aplysia_models.circuit.cells.neurons import Neuron, SpikePulse, SpikeSource, Threshold
 from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.rules.kinases import KinaseCascade
 from aplysia_models.circuit.rules.learning import Learning
 from aplysia_models.circuit.rules.short_term import Depression, Potentiation
+from aplysia_models.circuit.rules.vesicles import VesiclePools
 from aplysia_models.circuit.synapses.current import CurrentSynapse
 from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
 from aplysia_models.circuit.synapses.graded import GradedSynapse, LinearRelease, SigmoidRelease
@@ -24,6 +26,7 @@ __all__ = [
     "Gate",
     "GradedSynapse",
     "IncreasedConductanceSynapse",
+    "KinaseCascade",
     "Learning",
     "LinearRelease",
     "MotorUnit",
@@ -37,4 +40,5 @@ __all__ = [
     "Threshold",
     "TwoStateSynapse",
     "Undershoot",
+    "VesiclePools",
 ]

@@ -4,19 +4,14 @@ from aplysia_models.papers.paper import Paper
 from aplysia_models.reflex.circuit import build
 from aplysia_models.reflex.claims import CLAIMS
 from aplysia_models.reflex.figures import FIGURES
-from aplysia_models.reflex.protocols import (
-    STANDARD,
-    cells_at,
-    duration_of,
-    outcome,
-    run,
-    standard_stimulus,
-    stimuli,
-    touch,
-)
-from aplysia_models.training.trials import Protocol, Tap, Tetanus
+from aplysia_models.reflex.protocols import STANDARD, cells_at, duration_of, standard_stimulus, stimuli, touch
+from aplysia_models.reflex.running import outcome, run, synapse_states
+from aplysia_models.training.trials import DAY, HOUR, MINUTE, Protocol, Tap, Tetanus
 
 __all__ = [
+    "DAY",
+    "HOUR",
+    "MINUTE",
     "Protocol",
     "Tap",
     "Tetanus",
@@ -27,6 +22,7 @@ __all__ = [
     "run",
     "standard_stimulus",
     "stimuli",
+    "synapse_states",
     "touch",
 ]
 

@@ -1,36 +1,51 @@
-"""Lieb & Frost's circuit, with Boyle's rule on its sensory synapses and Ye's muscle on its output."""
+"""Lieb & Frost's circuit, with a learning rule on its sensory synapses and Ye's muscle on its output."""
 
 import dataclasses
 from typing import Literal
 
-from aplysia_models.circuit import Circuit, SpikeSource
+from aplysia_models.circuit import Circuit, KinaseCascade, SpikeSource, TwoStateSynapse, VesiclePools
 from aplysia_models.circuit.base.part import checked
-from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
+from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.rules.strength import ShockStrength
+from aplysia_models.circuit.synapses.synapse import Synapse
+from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.boyle2005.circuit import learning_rule
 from aplysia_models.papers.boyle2005.parameters import Constants
 from aplysia_models.papers.lieb1997.circuit import circuit_for
+from aplysia_models.papers.lieb1997.parameters import CELLS
 from aplysia_models.reflex import parameters as p
 
 Sites = Literal["motor", "interneurons", "both"]
+RuleName = Literal["boyle", "mechanistic"]
 
 
-def build(*, sites: Sites = "both", constants: Constants = "appendix") -> Circuit:
+def build(*, rule: RuleName = "boyle", sites: Sites = "both", constants: Constants = "appendix") -> Circuit:
     """LE1-LE24 drive L29, L30, L34 and LFS, which drives the muscle `siphon`. A spike of FIN is a tail shock.
 
+    rule: "boyle" is the rule of boyle2005, which forgets within a day. "mechanistic" is `VesiclePools` and then
+        `KinaseCascade`, which remember for weeks; with it a shock withdraws the siphon too.
     sites: whose inputs from the sensory neurons learn: the motor neuron's, the interneurons', or both.
-    constants: which of boyle2005's two sets the rule has.
+    constants: which of boyle2005's two sets its rule has.
     """
     sites = checked("sites", sites, Sites)
-    rule = learning_rule(constants, sensitization="scales")
+    rules: tuple[Rule, ...] = (learning_rule(constants, sensitization="scales"),)
+    shock: list[TwoStateSynapse] = []
+    weight, name = 1.0, "reflex (our own extension, not published)"
+    if checked("rule", rule, RuleName) == "mechanistic":
+        if constants != "appendix":
+            raise AplysiaError('constants belong to rule="boyle"; the mechanistic rule has one set.')
+        rules = (VesiclePools(), KinaseCascade("FIN", **p.FITTED_LINKS, **p.CHOSEN_LINKS))
+        weight, name = p.SENSORY_WEIGHT, "mechanistic reflex (our own extension, not published)"
+        graded = (ShockStrength("FIN"),)
+        shock = [TwoStateSynapse("FIN", cell, p.SHOCK_G, **p.SHOCK_SYNAPSE, plasticity=graded) for cell in CELLS]
     network = circuit_for(p.SENSORY_CELLS)
     synapses = [
-        dataclasses.replace(synapse, plasticity=(rule,))
-        if isinstance(synapse, SpikeSynapse) and _learns(synapse, sites)
+        dataclasses.replace(synapse, g=weight * synapse.g, plasticity=rules)
+        if isinstance(synapse, TwoStateSynapse) and _learns(synapse, sites)
         else synapse
         for synapse in network.synapses.values()
     ]
-    cells = [*network.cells.values(), SpikeSource("FIN")]
-    return Circuit(cells, synapses, [p.SIPHON], name="reflex (our own extension, not published)")
+    return Circuit([*network.cells.values(), SpikeSource("FIN")], [*synapses, *shock], [p.SIPHON], name)
 
 
 def _learns(synapse: Synapse, sites: Sites) -> bool:

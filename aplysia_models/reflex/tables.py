@@ -5,7 +5,7 @@ import pandas as pd
 from aplysia_models.papers.lieb1997.parameters import SETTLING
 from aplysia_models.papers.paper import Tables, stacked, traces_from
 from aplysia_models.reflex.circuit import Sites, build
-from aplysia_models.reflex.protocols import outcome, respond
+from aplysia_models.reflex.running import outcome, respond
 from aplysia_models.training.outcomes import percent_of_first
 from aplysia_models.training.trials import Protocol, Tap
 

@@ -1,14 +1,16 @@
 """From a protocol and its result to a table with a row for each trial."""
 
+import bisect
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from math import inf, nan
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from math import nan
 
 import numpy as np
 import pandas as pd
 from pydantic import InstanceOf
 
 from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.stimuli.serotonin import Serotonin
 from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError, AplysiaWarning
@@ -18,9 +20,12 @@ from aplysia_models.training.trials import Protocol
 
 # The values of the columns for the response between a start and an end, in ms.
 Measure = Callable[[float, float], Sequence[float]]
+# The start and end of each response, by the number of its trial, from 1.
+Spans = Mapping[int, tuple[float, float]]
 
 # After a tap's last spike: 25 membrane time constants.
 PSP_WINDOW = 2000.0  # ms
+_ONE_RESPONSE = 20_000.0  # ms from a tap to its shock
 _SPOILT = 0.05  # of an area
 _SOLVER_ERROR = 0.005  # mV
 
@@ -35,29 +40,38 @@ def check_simulated(wanted: Iterable[Stimulus], result: Result) -> None:
 
 def _events(stimuli: Iterable[Stimulus]) -> Iterator[tuple[str, float]]:
     for each in stimuli:
-        times = each.times if isinstance(each, Spikes) else (each.time,) if isinstance(each, Shock) else ()
-        yield from ((each.cell, time) for time in times)
+        if isinstance(each, Spikes):
+            yield from ((each.cell, time) for time in each.times)
+        elif isinstance(each, Shock | Serotonin):
+            yield each.cell, each.time if isinstance(each, Shock) else each.start
 
 
 def psp_table(protocol: Protocol, result: Result, trace: str) -> pd.DataFrame:
+    spans = windows(protocol, checked("result", result, InstanceOf[Result]).run.duration, PSP_WINDOW)
+    if spans and trace not in result.traces:
+        raise AplysiaError(f'The PSPs are measured on "{trace}", which this run did not record.')
+    return psps_in(protocol, spans, lambda start: result.traces[trace])
+
+
+def psps_in(protocol: Protocol, spans: Spans, trace_at: Callable[[float], "pd.Series[float]"]) -> pd.DataFrame:
+    """`trace_at` gives a voltage that covers the span with this start, and the PSP_WINDOW before it."""
+
     def measure(start: float, end: float) -> tuple[float, ...]:
-        if trace not in result.traces:
-            raise AplysiaError(f'The PSPs are measured on "{trace}", which this run did not record.')
-        voltage = result.traces[trace]
+        voltage = trace_at(start)
         psp = measure_psp(voltage, start, end)
         before, after = np.interp([start, end], voltage.index, voltage)
         drift = np.abs(voltage.loc[start - PSP_WINDOW : start].to_numpy() - before).max(initial=0)
         return psp.amplitude, psp.area, psp.time_to_peak if psp.amplitude else nan, before, after, drift, end - start
 
     columns = ("amplitude_mv", "area_mv_ms", "time_to_peak_ms", "before", "after", "drift", "window")
-    table = tabulate(protocol, result, columns, measure, PSP_WINDOW)
+    table = tabulate(protocol, spans, columns, measure)
     percent, overlapping = percent_of_first(table["area_mv_ms"]), _overlapping(table.dropna(subset="window"))
     if overlapping:
         warnings.warn(
             f"The PSPs of {len(overlapping)} trial(s), from trial {overlapping[0]}, overlap a neighbour's, so their "
             "area and percent are left empty. Intervals are in ms.",
             AplysiaWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
         percent.loc[percent.index if overlapping[0] == percent.first_valid_index() else overlapping] = nan
         table.loc[overlapping, "area_mv_ms"] = nan
@@ -75,32 +89,50 @@ def _overlapping(taps: pd.DataFrame) -> list[int]:
     return list(taps.index[on_a_tail | cut_short])
 
 
-def tabulate(
-    protocol: Protocol, result: Result, columns: Sequence[str], measure: Measure, window: float
-) -> pd.DataFrame:
-    """Each trial, and what `measure` finds from its start until `window` ms after its last spike.
+def windows(protocol: Protocol, duration: float, window: float, *, shocks: bool = False) -> Spans:
+    """From each tap until `window` ms after its last spike. The next tap, or the end of the run, cuts that short.
 
-    The next tap, or the end of the run, cuts the window short. A trial without a tap has no measures.
+    shocks: whether a shock draws a response too. It then has a span of its own if it is alone in its trial, and cuts
+        the span before it short, unless it follows its trial's tap so closely that the two responses are one.
     """
     trials = checked("protocol", protocol, Protocol).trials
-    duration = checked("result", result, InstanceOf[Result]).run.duration
     if not trials:
         raise AplysiaError("The protocol has no trials. Add some, as in Protocol().tap_only(10).")
     if duration < protocol.duration:
         raise AplysiaError(f"The protocol lasts {protocol.duration:g} ms, but the run only {duration:g} ms.")
-    later_taps = iter([trial.time for trial in trials if trial.tap is not None][1:])
-    has_places = any(trial.tap is not None and trial.tap.place is not None for trial in trials)
+    stimulated, cuts = {}, [duration]
+    for number, trial in enumerate(trials, 1):
+        if times := trial.spike_times():
+            stimulated[number] = (trial.time, times[-1])
+            cuts.append(trial.time)
+        if shocks and trial.shock:
+            shock = trial.time + trial.delay
+            stimulated.setdefault(number, (shock, shock))
+            if not (times and 0 <= trial.delay <= _ONE_RESPONSE):
+                cuts.append(shock)
+    cuts.sort()
+    return {
+        number: (start, min(last + window, cuts[bisect.bisect_right(cuts, start)]))
+        for number, (start, last) in stimulated.items()
+    }
+
+
+def tabulate(protocol: Protocol, spans: Spans, columns: Sequence[str], measure: Measure) -> pd.DataFrame:
+    """Each trial, and what `measure` finds in its span if it has one."""
+    has_places = any(trial.tap is not None and trial.tap.place is not None for trial in protocol.trials)
+    has_baths = any(trial.serotonin for trial in protocol.trials)
     rows = []
-    for trial in trials:
+    for number, trial in enumerate(protocol.trials, 1):
         times = trial.spike_times()
         row = {"time_ms": trial.time, "phase": trial.phase, "tap_spikes": len(times)}
         if has_places:
             row["place"] = nan if trial.tap is None or trial.tap.place is None else trial.tap.place
         row |= {"shock": trial.shock, "delay_ms": trial.delay if trial.shock and times else nan}
+        if has_baths:
+            row["serotonin_um"] = trial.serotonin
         row |= dict.fromkeys(columns, nan)
-        if times:
-            end = min(times[-1] + window, next(later_taps, inf), duration)
-            row |= zip(columns, measure(trial.time, end), strict=True)
+        if number in spans:
+            row |= zip(columns, measure(*spans[number]), strict=True)
         rows.append(row)
     return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="trial"))
 

@@ -1,6 +1,7 @@
 """The experimenter's vocabulary: taps, tetani, trials and protocols. Plain data, which names no cell."""
 
 import dataclasses
+import itertools
 import math
 from typing import Annotated, Self
 
@@ -19,10 +20,14 @@ from aplysia_models.circuit.base.quantities import (
     Time,
     Unit,
 )
+from aplysia_models.circuit.rules.kinases import Concentration
 from aplysia_models.circuit.stimuli.spikes import MAX_SPIKES
 
 MAX_TRIALS = 10_000
 SECOND = 1000.0  # ms
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
 
 # Boyle (2005), section 9.1.
 TAP_POLYNOMIAL = (0.1661, -0.3308, 2.2753)  # Eq. 9.1: spikes against force in g/mm²
@@ -76,13 +81,18 @@ class Tetanus(Touch):
 
 
 class Trial(Part):
-    """A tap or tetanus that starts at `time`, a shock of strength `shock` at `time + delay`, or both."""
+    """A tap or tetanus that starts at `time`, a shock of strength `shock` at `time + delay`, or both.
+
+    Or a bath of `serotonin` µM, from `time` for `bath` ms.
+    """
 
     time: Time
     phase: Name
     tap: Touch | None = None
     shock: Fraction = 0
     delay: Delay = 0
+    serotonin: Concentration = 0
+    bath: Time = 0
 
     def check(self) -> None:
         if self.time + self.delay < 0:
@@ -162,6 +172,51 @@ class Protocol(Part):
         delay = checked("interval", interval, Duration) / 2
         return self.paired(count, strength=strength, delay=delay, interval=interval, after=after, tap=tap)
 
+    def differential(
+        self,
+        count: int = 1,
+        *,
+        other: Touch,
+        strength: float = 1,
+        delay: float = 500,
+        interval: float = 180_000,
+        after: float | None = None,
+        tap: Touch | None = None,
+    ) -> Self:
+        """Training at two places: as `paired`, with the tap `other`, which is never shocked, half an interval later."""
+        count, interval = checked("count", count, Repeats), checked("interval", interval, Duration)
+        paired = self.paired(count, strength=strength, delay=delay, interval=interval, after=after, tap=tap)
+        other, added = checked("other", other, Touch), []
+        for trial in paired.trials[len(self.trials) :]:
+            added += [trial, Trial(trial.time + interval / 2, trial.phase, other)]
+        return dataclasses.replace(self, trials=(*self.trials, *added))
+
+    def serotonin(
+        self,
+        count: int = 1,
+        *,
+        concentration: float = 50,
+        duration: float = 5 * MINUTE,
+        interval: float = 20 * MINUTE,
+        after: float | None = None,
+    ) -> Self:
+        """Training with baths of serotonin, in µM. A later trial may begin while one lasts."""
+        level, bath = checked("concentration", concentration, Concentration), checked("duration", duration, Duration)
+        return self._then("training", count, interval, after, None, serotonin=level, bath=bath)
+
+    def repeated(self, count: int, *, interval: float) -> Self:
+        """The training since the last test as the first of `count` blocks, `interval` ms apart from start to start."""
+        count = checked("count", count, Annotated[Repeats, Field(ge=1)])
+        interval = checked("interval", interval, Duration)
+        block = list(itertools.takewhile(lambda trial: trial.phase == "training", reversed(self.trials)))[::-1]
+        if not block:
+            raise self.invalid("it does not end with training, so there is nothing to repeat")
+        if (total := len(self.trials) + (count - 1) * len(block)) > MAX_TRIALS:
+            raise self.invalid(f"it would have {total:,} trials, and the limit is {MAX_TRIALS:,}")
+        shifts = (interval * number for number in range(1, count))
+        added = (dataclasses.replace(trial, time=trial.time + shift) for shift in shifts for trial in block)
+        return dataclasses.replace(self, trials=(*self.trials, *added))
+
     def posttest(
         self, count: int = 1, *, interval: float = 125_000, after: float | None = None, tap: Touch | None = None
     ) -> Self:
@@ -171,7 +226,7 @@ class Protocol(Part):
     @property
     def duration(self) -> float:
         """Until 5 s after the last event, in ms."""
-        ends = (time for trial in self.trials for time in (trial.time + max(0, trial.delay), *trial.spike_times()))
+        ends = (max((each.time + max(each.bath, each.delay), *each.spike_times())) for each in self.trials)
         return max(ends, default=0) + AFTERMATH
 
     def _or_usual(self, tap: Touch | None) -> Touch:
@@ -186,6 +241,7 @@ class Protocol(Part):
         tap: Touch | None,
         strength: float = 0,
         delay: float = 0,
+        **bath: float,
     ) -> Self:
         count, interval = checked("count", count, Repeats), checked("interval", interval, Duration)
         strength, delay = checked("strength", strength, Fraction), checked("delay", delay, Delay)
@@ -198,7 +254,7 @@ class Protocol(Part):
         else:
             gap = interval
         start = gap + (self.trials[-1].time if self.trials else 0)
-        added = (Trial(start + index * interval, phase, tap, strength, delay) for index in range(count))
+        added = (Trial(start + index * interval, phase, tap, strength, delay, **bath) for index in range(count))
         return dataclasses.replace(self, trials=(*self.trials, *added))
 
 

@@ -107,7 +107,9 @@ def test_another_circuit_can_reuse_the_steps():
     def measure(start, end):
         return end - start, result.traces["MN.v"].loc[start:end].max() + 60
 
-    table = outcomes.tabulate(protocol, result, ["window", "peak"], measure, window=40_000)
+    table = outcomes.tabulate(
+        protocol, outcomes.windows(protocol, protocol.duration, 40_000), ["window", "peak"], measure
+    )
     assert table["window"].dropna().tolist() == [30_000, 30_000, 6000]
     assert outcomes.percent_of_first(table["peak"]).dropna().tolist() == approx([100, 85, 100], abs=0.3)
 

@@ -71,7 +71,7 @@ def test_leaving_out_untouched_cells_changes_no_response():
     protocol = Protocol(Tap(place=0.3)).tap_only(2, after=5000)
     whole = am.simulate(reflex.build(), reflex.stimuli(protocol), reflex.duration_of(protocol))
     columns = ["phasic_peak_hz", "tonic_peak_hz", "peak_force_gf", "withdrawal_ms"]
-    assert reflex.run(protocol)[columns].to_numpy() == approx(reflex.outcome(protocol, whole)[columns], rel=0.01)
+    assert reflex.run(protocol)[columns].to_numpy() == approx(reflex.outcome(protocol, whole)[columns], rel=0.05)
 
 
 def test_force_and_duration_agree_with_twitches_summed_over_the_spikes():

@@ -1,18 +1,16 @@
 """Boyle's (2005) rule for habituation, sensitization and conditioning."""
 
-import dataclasses
-from collections.abc import Collection
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from aplysia_models.circuit.base.quantities import Duration, Fraction, Name, NonNegative, Number, Positive, Time, Unit
-from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.base.quantities import Duration, Fraction, NonNegative, Number, Positive, Time, Unit
+from aplysia_models.circuit.rules.rule import ModulatedRule
 
 Sensitization = Literal["prolongs", "scales"]
 
 
-class Learning(Rule):
+class Learning(ModulatedRule):
     """Presynaptic spikes habituate the synapse. The spikes of `modulator` are shocks, which release serotonin.
 
     Serotonin undoes habituation and sensitizes; just after a presynaptic spike it also conditions, so that the
@@ -21,7 +19,6 @@ class Learning(Rule):
 
     name: ClassVar[str] = "learning"
 
-    modulator: Name | None
     decrement: Fraction
     interval_min: Time
     interval_max: Duration
@@ -46,12 +43,6 @@ class Learning(Rule):
             raise self.invalid(
                 f"interval_min ({self.interval_min:g} ms) exceeds interval_max ({self.interval_max:g} ms)"
             )
-
-    def modulators(self) -> tuple[str, ...]:
-        return () if self.modulator is None else (self.modulator,)
-
-    def without_modulators(self, removed: Collection[str]) -> Self:
-        return dataclasses.replace(self, modulator=None) if self.modulator in removed else self
 
     def variables(self) -> dict[str, str]:
         return {

@@ -1,9 +1,11 @@
 """The base of all rules."""
 
+import dataclasses
 from collections.abc import Collection
 from typing import ClassVar, Self
 
 from aplysia_models.circuit.base.part import Part
+from aplysia_models.circuit.base.quantities import Name
 
 
 class Rule(Part):
@@ -18,3 +20,15 @@ class Rule(Part):
     def without_modulators(self, removed: Collection[str]) -> Self:
         """The rule as it is once these cells are gone."""
         return self
+
+
+class ModulatedRule(Rule):
+    """Base of the rules that hear the spikes of one more cell, `modulator`, unless that is None."""
+
+    modulator: Name | None
+
+    def modulators(self) -> tuple[str, ...]:
+        return () if self.modulator is None else (self.modulator,)
+
+    def without_modulators(self, removed: Collection[str]) -> Self:
+        return dataclasses.replace(self, modulator=None) if self.modulator in removed else self

@@ -1,0 +1,21 @@
+"""Serotonin in the bath."""
+
+from collections.abc import Sequence
+
+from aplysia_models.circuit.rules.kinases import KinaseCascade
+from aplysia_models.circuit.stimuli.electrodes import summed_steps
+from aplysia_models.circuit.stimuli.serotonin import Serotonin
+from aplysia_models.engine.dispatch import apply_stimuli
+from aplysia_models.engine.network import Network
+
+
+@apply_stimuli.register
+def apply_serotonin(first: Serotonin, baths: Sequence[Serotonin], network: Network) -> None:
+    cascades = network.shared.get((KinaseCascade, first.cell))
+    if not cascades:
+        raise first.unheard()
+    steps = [(bath.start, bath.duration, bath.concentration) for bath in baths]
+    for time, level in zip(*summed_steps(steps, network.circuit.start), strict=True):
+        for cascade in cascades:
+            # The mechanism takes a weight above 0 for a spike, and rounding can leave a sum just below 0.
+            network.send(cascade, [time], -max(level, 0))

@@ -1,0 +1,147 @@
+"""The published experiments on Aplysia, as we repeat them: a protocol for each, and a measure for each result."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from aplysia_models.reflex.animal import SPIKE, Animal
+from aplysia_models.training.trials import DAY, HOUR, MINUTE, SECOND, Protocol, Tap, Tetanus
+
+WEEK = 7 * DAY
+# Durations are good to a point or two. A ratio to a smaller effect than this would be noise, so it has no value.
+LEAST_EFFECT = 5.0
+
+BLOCK = Protocol().tap_only(10)
+FOUR_DAYS_OF_BLOCKS = BLOCK.repeated(4, interval=DAY)
+ONE_LONG_BLOCK = Protocol().tap_only(40)
+
+SHOCK = Protocol().shock_only()
+SPACED = Protocol().shock_only(5, interval=15 * MINUTE)
+MASSED = Protocol().shock_only(5, interval=5 * SECOND)
+REGULAR = Protocol().shock_only(5, interval=20 * MINUTE)
+DESIGNED = Protocol().shock_only(3, interval=10 * MINUTE).shock_only(after=5 * MINUTE).shock_only(after=30 * MINUTE)
+FOUR_TRAINS = Protocol().shock_only(4, interval=30 * SECOND).repeated(4, interval=30 * MINUTE)
+
+TRIAL = 5 * MINUTE  # from one conditioning trial to the next
+FORWARD, UNPAIRED = 500.0, TRIAL / 2  # delays from the touch to the shock
+EXTRA_SHOCK = 0.75 * TRIAL
+BACKWARD, LATE = (0.0, -500.0, -1500.0), (2000.0, 5000.0, 10_000.0)
+
+
+def ten_spikes(interval: float) -> Protocol:
+    return SPIKE.tap_only(10, interval=interval)
+
+
+def block_after(animal: Animal, training: Protocol, rest: float) -> float:
+    """The summed duration of a block of ten touches, over that of a naive animal's."""
+    return sum(animal.durations(training.tap_only(10, after=rest), 10)) / sum(animal.durations(BLOCK, 10))
+
+
+def conditioned(
+    animal: Animal, delay: float = FORWARD, trials: int = 5, wait: float = 15 * MINUTE, *, extra_shocks: bool = False
+) -> float:
+    """The duration after pairing at this delay, minus that after unpaired training. `wait` is from the last touch."""
+
+    def after_training(delay: float) -> float:
+        trial = Protocol().paired(delay=delay)
+        if extra_shocks:
+            return animal.test(trial.shock_only(after=EXTRA_SHOCK).repeated(trials, interval=TRIAL), wait - EXTRA_SHOCK)
+        return animal.test(trial.repeated(trials, interval=TRIAL), wait)
+
+    return after_training(delay) - after_training(UNPAIRED)
+
+
+def discriminated(animal: Animal, trials: int) -> float:
+    """The duration at the paired place minus that at the unpaired, each 15 min after its last touch."""
+    other = Tap(place=1)
+    training = Protocol(Tap(place=0)).differential(trials, other=other, interval=TRIAL)
+    tests = training.posttest(after=15 * MINUTE - UNPAIRED).posttest(after=UNPAIRED, tap=other)
+    paired, unpaired = animal.durations(tests, 2)
+    return paired - unpaired
+
+
+def _over(effect: float, reference: float) -> float:
+    return effect / reference if reference >= LEAST_EFFECT else math.nan
+
+
+def _recovered(animal: Animal, interval: float) -> float:
+    return animal.epsps(ten_spikes(interval).posttest(after=100 * SECOND))[-1]
+
+
+def _early_share(animal: Animal) -> float:
+    durations = animal.durations(BLOCK, 10)
+    return _over(durations[0] - durations[-1], durations[0] - animal.durations(Protocol().tap_only(20), 1)[0])
+
+
+def _tenth_force(animal: Animal, interval: float) -> float:
+    return float(animal.responses(Protocol().tap_only(10, interval=interval), 10)["force_percent"].iloc[-1])
+
+
+def _tenth_of_own_first(animal: Animal, force: float) -> float:
+    first, tenth = (animal.durations(Protocol(Tap(force)).tap_only(count), 1)[0] for count in (1, 10))
+    return tenth / first
+
+
+def _shock_force(animal: Animal) -> float:
+    """0 where a shock has no path to the muscle."""
+    return float(animal.responses(SHOCK)["force_percent"].fillna(0).iloc[0]) / 100
+
+
+def _rise_over(animal: Animal, training: Protocol, reference: Protocol, wait: float) -> float:
+    return _over(animal.test(training, wait) - 100, animal.test(reference, wait) - 100)
+
+
+def _best_of(animal: Animal, delays: Iterable[float]) -> float:
+    return _over(max(conditioned(animal, delay) for delay in delays), conditioned(animal))
+
+
+# By the figure that shows them, and by the claim's name.
+MEASURES: dict[str, dict[str, Callable[[Animal], float]]] = {
+    "synapse": {
+        "depression_1s": lambda a: a.epsps(ten_spikes(SECOND))[-1],
+        "depression_10s": lambda a: a.epsps(ten_spikes(10 * SECOND))[-1],
+        "depression_100s": lambda a: a.epsps(ten_spikes(100 * SECOND))[-1],
+        "recovery_by_interval": lambda a: _recovered(a, 3 * SECOND) - _recovered(a, 30 * SECOND),
+        "burst_depression": lambda a: a.releases(Protocol(Tetanus(10, 10)).tap_only())[-1],
+        "post_tetanic": lambda a: a.epsps(SPIKE.tap_only(tap=Tetanus(40, 20)).posttest(after=127 * SECOND))[-1],
+        "serotonin_epsp": lambda a: a.epsps(SPIKE.shock_only().posttest(after=30 * SECOND), "area")[-1],
+    },
+    "habituation": {
+        "habituation_depth": lambda a: a.durations(BLOCK, 10)[-1],
+        "habituation_early": _early_share,
+        "recovery_15min": lambda a: a.test(BLOCK, 15 * MINUTE),
+        "recovery_2h": lambda a: a.test(BLOCK, 2 * HOUR),
+        "habituation_rate": lambda a: _tenth_force(a, 30 * SECOND) / _tenth_force(a, 100 * SECOND),
+        "habituation_strength": lambda a: _tenth_of_own_first(a, 1) / _tenth_of_own_first(a, 10),
+        "habituation_site": lambda a: a.durations(BLOCK.posttest(after=30 * SECOND, tap=Tap(place=1)), 1)[0],
+        "dishabituation": lambda a: (
+            a.test(BLOCK.shock_only(after=30 * SECOND), 90 * SECOND) - a.test(BLOCK, 120 * SECOND)
+        ),
+    },
+    "retention": {
+        "habituation_savings": lambda a: block_after(a, BLOCK, 90 * MINUTE - 9 * 30 * SECOND),
+        "habituation_3_weeks": lambda a: block_after(a, FOUR_DAYS_OF_BLOCKS, 3 * WEEK),
+        "habituation_massed": lambda a: (
+            block_after(a, FOUR_DAYS_OF_BLOCKS, WEEK) / block_after(a, ONE_LONG_BLOCK, WEEK)
+        ),
+    },
+    "sensitization": {
+        "shock_withdraws": _shock_force,
+        "sensitization_brief": lambda a: a.test(SHOCK, 90 * SECOND),
+        "sensitization_fades": lambda a: a.test(SHOCK, HOUR),
+        "sensitization_spaced": lambda a: a.test(SPACED, DAY),
+        "sensitization_massed": lambda a: _rise_over(a, MASSED, SPACED, DAY),
+        "sensitization_one_day": lambda a: a.test(FOUR_TRAINS, DAY),
+        "sensitization_4_days": lambda a: a.test(FOUR_TRAINS, 4 * DAY),
+        "sensitization_3_weeks": lambda a: a.test(FOUR_TRAINS.repeated(4, interval=DAY), 3 * WEEK),
+        "sensitization_designed": lambda a: _rise_over(a, DESIGNED, REGULAR, 5 * DAY),
+    },
+    "pairing": {
+        "conditioning": conditioned,
+        "conditioning_one_trial": lambda a: discriminated(a, 1),
+        "conditioning_grows": lambda a: _over(discriminated(a, 5), discriminated(a, 1)),
+        "conditioning_24h": lambda a: conditioned(a, trials=15, wait=DAY),
+        "conditioning_backward": lambda a: _best_of(a, BACKWARD),
+        "conditioning_window": lambda a: _best_of(a, LATE),
+        "contingency": lambda a: _over(conditioned(a, extra_shocks=True), conditioned(a)),
+    },
+}

@@ -1,0 +1,146 @@
+"""Simulating a protocol without its rests.
+
+The rules on a spike source's synapses never hear the rest of the circuit. So they can run alone through a whole
+protocol, in long steps, and give each spike's efficacy. The neurons forget within a minute, so they are simulated only
+around each response, with those efficacies played back.
+"""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from aplysia_models.circuit import Circuit, ElectricalSynapse, Learning, Neuron, SpikeSource, TwoStateSynapse
+from aplysia_models.circuit.rules.kinases import KinaseCascade
+from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.rules.strength import ShockStrength
+from aplysia_models.circuit.stimuli.serotonin import Serotonin
+from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
+from aplysia_models.engine.simulation import simulate
+
+# After this many of its slowest time constants, about 1% of a response is left, and the circuit counts as rested.
+_FORGOTTEN = 4.4
+_TARGET = Neuron("unmoved target", 1, 0, (), threshold=None)
+
+Terminal = tuple[str, tuple[Rule, ...]]  # a presynaptic cell, and the rules that some of its synapses share
+
+
+class Tally(ShockStrength):
+    """Follows any rules, this one's base included, so that their product can be recorded."""
+
+    name: ClassVar[str] = "tally"
+
+
+def can_skip_rests(circuit: Circuit) -> bool:
+    """Whether all memory is in the rules of spike sources, and all that they do is to scale each spike."""
+    sources = {name for name, cell in circuit.cells.items() if isinstance(cell, SpikeSource)}
+
+    def allows(synapse: Synapse) -> bool:
+        if not isinstance(synapse, TwoStateSynapse):
+            return isinstance(synapse, ElectricalSynapse)
+        if synapse.pre not in sources:
+            return not synapse.plasticity
+        return not getattr(synapse, "delay", 0) and all(
+            sources.issuperset(rule.modulators())
+            and not (isinstance(rule, Learning) and rule.sensitization != "scales")
+            for rule in synapse.plasticity
+        )
+
+    driven_directly = any(muscle.cell in sources for muscle in circuit.muscles.values())
+    return not circuit.start and not driven_directly and all(map(allows, circuit.synapses.values()))
+
+
+def rules_alone(
+    terminals: Sequence[Terminal], stimuli: Iterable[Stimulus], duration: float, variables: Sequence[str]
+) -> list[pd.DataFrame]:
+    """The traces of these variables at each terminal. Its cell and its modulators are taken to be spike sources."""
+    names = dict.fromkeys(
+        name for cell, rules in terminals for name in (cell, *(m for r in rules for m in r.modulators()))
+    )
+    synapses = [
+        TwoStateSynapse(cell, _TARGET.name, 0, 0, 1, 1, label=str(number), plasticity=(*rules, Tally(None)))
+        for number, (cell, rules) in enumerate(terminals)
+    ]
+    circuit = Circuit([*map(SpikeSource, names), _TARGET], synapses)
+    bathed = _bathed(rule for _, rules in terminals for rule in rules)
+    felt = [each for each in stimuli if each.cell in (bathed if isinstance(each, Serotonin) else names)]
+    record = [[f"{synapse.name}.{variable}" for variable in variables] for synapse in synapses]
+    traces = simulate(circuit, felt, duration, record=[name for each in record for name in each]).traces
+    return [traces[each].set_axis(list(variables), axis="columns") for each in record]
+
+
+class Playback:
+    """Every spike that a protocol's stimuli send into a circuit that `can_skip_rests`, with its efficacy."""
+
+    def __init__(self, circuit: Circuit, stimuli: Sequence[Stimulus], duration: float) -> None:
+        check_baths(circuit, stimuli)
+        self._circuit = circuit
+        trains: dict[str, set[float]] = defaultdict(set)
+        for each in stimuli:
+            trains[each.cell].update(each.times if isinstance(each, Spikes) else ())
+            trains[each.cell].update([each.time] if isinstance(each, Shock) else ())
+        outputs: dict[Terminal, list[TwoStateSynapse]] = defaultdict(list)
+        for synapse in circuit.synapses.values():
+            if isinstance(synapse, TwoStateSynapse) and trains.get(synapse.pre):
+                outputs[synapse.pre, synapse.plasticity].append(dataclasses.replace(synapse, pre="_", plasticity=()))
+        traces = rules_alone(list(outputs), stimuli, duration, ["efficacy"]) if outputs else []
+        # These synapses are linear, so one set of them serves all the cells that are wired alike.
+        self._bundles: dict[tuple[TwoStateSynapse, ...], int] = {}
+        spikes = []
+        for ((cell, _), synapses), trace in zip(outputs.items(), traces, strict=True):
+            bundle = self._bundles.setdefault(tuple(synapses), len(self._bundles))
+            times = np.array(sorted(time for time in trains[cell] if time < duration))
+            just_after = times + np.minimum(np.diff(times, append=duration) / 2, 1)
+            efficacies = np.interp(just_after, trace.index, trace["efficacy"])
+            spikes += [(time, bundle, efficacy) for time, efficacy in zip(times, efficacies, strict=True)]
+        table = pd.DataFrame(spikes, columns=["time_ms", "bundle", "efficacy"], dtype=float)
+        self.spikes = table.groupby(["time_ms", "bundle"], as_index=False).sum().set_index("time_ms")
+        self._quiet = _FORGOTTEN * _slowest(circuit)
+
+    def last_rested(self, time: float) -> float:
+        """This time if the circuit is then rested, or else that of the latest spike that found it so."""
+        times = np.append(self.spikes.loc[:time].index, time)
+        return float(times[np.diff(times, prepend=-np.inf) > self._quiet][-1])
+
+    def episode(self, start: float, end: float, shift: float) -> tuple[Circuit, list[Stimulus]]:
+        """A circuit and stimuli that repeat the spikes from `start` until `end`, `shift` ms later."""
+        cells = [cell for cell in self._circuit.cells.values() if not isinstance(cell, SpikeSource)]
+        inner = {cell.name for cell in cells}
+        synapses = [synapse for synapse in self._circuit.synapses.values() if synapse.pre in inner]
+        spikes = self.spikes.loc[start : np.nextafter(end, 0)]
+        stimuli: list[Stimulus] = []
+        for bundle, number in self._bundles.items():
+            efficacies = spikes["efficacy"][(spikes["bundle"] == number) & (spikes["efficacy"] > 0)]
+            if len(efficacies):
+                # A shock's strength is at most 1.
+                name, most = f"played back {number}", efficacies.max()
+                graded = (ShockStrength(name),)
+                cells.append(SpikeSource(name))
+                synapses += [dataclasses.replace(each, pre=name, g=most * each.g, plasticity=graded) for each in bundle]
+                times = efficacies.index.to_numpy() + shift
+                stimuli += [Shock(name, time, each / most) for time, each in zip(times, efficacies, strict=True)]
+        return Circuit(cells, synapses, self._circuit.muscles), stimuli
+
+
+def check_baths(circuit: Circuit, stimuli: Iterable[Stimulus]) -> None:
+    """Raises as the whole simulation would."""
+    bathed = _bathed(rule for each in circuit.synapses.values() for rule in getattr(each, "plasticity", ()))
+    for each in stimuli:
+        if isinstance(each, Serotonin) and each.cell not in bathed:
+            raise each.unheard()
+
+
+def _bathed(rules: Iterable[Rule]) -> set[str | None]:
+    return {rule.modulator for rule in rules if isinstance(rule, KinaseCascade)}
+
+
+def _slowest(circuit: Circuit) -> float:
+    """The longest time constant of any conductance that spikes open, in ms."""
+    channels = [channel for cell in circuit.cells.values() if isinstance(cell, Neuron) for channel in cell.channels]
+    parts = [*channels, *(each for each in circuit.synapses.values() if isinstance(each, SpikeSynapse))]
+    return max((getattr(part, name, 0) for part in parts for name in ("tau_open", "tau_close")), default=0)
