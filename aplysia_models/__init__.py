@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from aplysia_models.data.spike_files import read_spikes
     from aplysia_models.engine.live import instantiate
     from aplysia_models.engine.simulation import simulate
+    from aplysia_models.experiments.sensitivity import sensitivity
+    from aplysia_models.experiments.sensitivity_plots import plot_sensitivity
     from aplysia_models.experiments.sweeps.plots import plot_sweep
     from aplysia_models.experiments.sweeps.sweep import sweep
     from aplysia_models.fitting.search import fit
@@ -46,9 +48,11 @@ __all__ = [
     "fit",
     "instantiate",
     "load_result",
+    "plot_sensitivity",
     "plot_sweep",
     "read_recording",
     "read_spikes",
+    "sensitivity",
     "simulate",
     "sweep",
 ]

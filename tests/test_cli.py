@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 import pandas as pd
 import pytest
-from support import python
+from support import passive, python
 
 import aplysia_models as am
 from aplysia_models import baxter2007, cli, registry
@@ -51,6 +51,26 @@ def test_run_applies_its_options_and_its_output_runs_again(command, tmp_path):
     assert am.load_result("second").traces.equals(saved.traces)
 
 
+def test_run_takes_factors_stimuli_a_tolerance_and_a_format(command, tmp_path):
+    (tmp_path / "wave.txt").write_text("# nA\n0.5\n-1\n")
+    texts = ["none", "Spikes(SN1,5,60)", "am.Ramp('MN', 0, 20, last=1, first=-1)", "Current(LP1,0,10,wave.txt)"]
+    options = ["--set", "MN.Na.g=x0.5", "--set", "Ramp.last=x3", "--tolerance", "1e-4", "--format", "svg"]
+    assert command("run", "baxter2007", *options, "--duration", "50", *(f"--stimulus={text}" for text in texts))[0] == 0
+    run = am.load_result("run").run
+    assert (run.circuit, run.tolerance) == (baxter2007.build().scaled({"MN.Na.g": 0.5}), 1e-4)
+    assert run.stimuli == (am.Spikes("SN1", [5, 60]), am.Ramp("MN", 0, 20, -1, 3), am.Current("LP1", 0, 10, [0.5, -1]))
+    assert ">Time (ms)</text>" in (tmp_path / "run" / "plot.svg").read_text("utf-8")
+
+
+def test_sensitivity_writes_its_table_and_picture(command, tmp_path):
+    am.simulate(am.Circuit([passive("A")]), [am.Pulse("A", 0, 500, 1)], 400).save("saved")
+    status, out, _ = command("sensitivity", "saved", "A.leak.g", "--change", "0.5", "--jobs", "1", "--format", "pdf")
+    assert (status, out.startswith("3 runs")) == (0, True)
+    table = pd.read_csv(tmp_path / "sensitivity" / "sensitivity.csv")
+    assert table.iloc[0, 2:].tolist() == pytest.approx([20, 10, 20 / 3], abs=0.01)
+    assert (tmp_path / "sensitivity" / "sensitivity.pdf").read_bytes().startswith(b"%PDF")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -61,6 +81,15 @@ def test_run_applies_its_options_and_its_output_runs_again(command, tmp_path):
         (["run", "baxter2007", "--without", "[red]X"], "'[red]X'"),
         (["run", "baxter2007", "--without", "LP1", "--record", "LP1.v"], "No variable matches"),
         (["run", "baxter2007", "--duration", "-1"], "greater than 0"),
+        (["run", "baxter2007", "--format", "jpg"], "Choose from"),
+        (["run", "baxter2007", "--tolerance", "0"], "tolerance"),
+        (["run", "baxter2007", "--set", "MN.Na.g=0.5x"], "such as x0.5"),
+        (["run", "baxter2007", "--stimulus", "Puls(MN,1,2,3)"], "Pulse"),
+        (["run", "baxter2007", "--stimulus", "Pulse(MN,1,2)"], "Pulse(CELL,START,DURATION,AMPLITUDE)"),
+        (["run", "baxter2007", "--stimulus", "Pulse(MN,start=1,2,3)"], "named values come last"),
+        (["run", "baxter2007", "--stimulus", "Current(MN,0,1,wave.txt)"], "no such file"),
+        (["sensitivity", "baxter2007", "MN.leek.g"], "MN.leak.g"),
+        (["sensitivity", "baxter2007", "MN.leak.g", "--plot", "MN.size"], "No measure matches"),
         (["reproduce", "baxter2007.fig6"], "fig7"),
         (["reproduce", "baxter2007", "--jobs", "0"], "jobs"),
     ],

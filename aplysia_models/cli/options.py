@@ -9,7 +9,7 @@ from aplysia_models.cli.spike_options import SpikeFile
 from aplysia_models.errors import AplysiaError, brief
 
 if TYPE_CHECKING:
-    from aplysia_models.experiments.recipe import Recipe
+    from aplysia_models.experiments import recipe as recipes
 
 
 def _picture_format(name: str) -> str:
@@ -36,7 +36,8 @@ Settings = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="Set a parameter ('SN*->MN.g=0.14'), a model's option (build.depression=false) or run.seed. Repeatable.",
+        help="Set a parameter ('SN*->MN.g=0.14') or scale it (=x0.5, '=jitter(0.1)'); or set a field of the stimuli "
+        "(Pulse.amplitude=2), a model's option (build.depression=false) or run.seed. Repeatable.",
     ),
 ]
 Lesions = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Remove a cell or synapse. Repeatable.")]
@@ -44,22 +45,44 @@ Recordings = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME", help="Record this variable, such as MN.v, instead of every voltage. Repeatable."),
 ]
+Stimuli = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KIND(...)",
+        help="Add a stimulus, written as in Python: 'Pulse(MN,100,500,2)', 'Change(MN.Na.g,5000,factor=0.5)', "
+        "'Current(MN,0,0.1,FILE)'. The word none drops the source's own. Repeatable.",
+    ),
+]
+Tolerance = Annotated[
+    float | None, typer.Option(metavar="MV", help="The solver's; 0.001 by default. Try 1e-5 to check a result.")
+]
+Drawn = Annotated[
+    list[str] | None, typer.Option(metavar="MEASURE", help="Draw this measure, such as 'MN.*'. Repeatable.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use a dask scheduler's workers.")]
+Mpi = Annotated[bool, typer.Option("--mpi", help="Use the ranks that mpiexec or srun has started.")]
 
 
 def recipe_from(
-    source: str,
+    source: "recipes.Source",
     duration: float | None,
     settings: list[str] | None,
     without: list[str] | None,
     spikes: SpikeFile | None,
-) -> "Recipe":
+    stimuli: list[str] | None = None,
+    tolerance: float | None = None,
+) -> "recipes.Recipe":
     from aplysia_models.experiments.recipe import recipe_for
+    from aplysia_models.experiments.stimulus_text import stimulus_from
     from aplysia_models.experiments.sweeps.values import scalar
 
     assignments = [assignment("--set", text) for text in settings or []]
     assignments += [("without", name) for name in without or []]
     recipe = recipe_for(source).with_fixed((n, text if n == "without" else scalar(text)) for n, text in assignments)
-    return recipe.with_protocol(None if spikes is None else spikes(recipe.circuit()), duration)
+    texts = [text for text in stimuli or [] if text.strip().lower() != "none"]
+    own = () if len(texts) < len(stimuli or []) else None
+    recipe = recipe.with_protocol(own if spikes is None else spikes(recipe.circuit()), duration)
+    return recipe.adding([stimulus_from(text) for text in texts]).with_recording(None, None, None, tolerance)
 
 
 def assignment(option: str, text: str) -> tuple[str, str]:

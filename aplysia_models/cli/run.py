@@ -6,7 +6,18 @@ from typing import Annotated
 import typer
 
 from aplysia_models.cli.app import app
-from aplysia_models.cli.options import Format, Lesions, Out, Recordings, RunLength, Settings, Source, recipe_from
+from aplysia_models.cli.options import (
+    Format,
+    Lesions,
+    Out,
+    Recordings,
+    RunLength,
+    Settings,
+    Source,
+    Stimuli,
+    Tolerance,
+    recipe_from,
+)
 from aplysia_models.cli.spike_options import SpikeFile, with_spike_options
 
 
@@ -18,6 +29,8 @@ def run(
     duration: RunLength = None,
     settings: Settings = None,
     without: Lesions = None,
+    stimulus: Stimuli = None,
+    tolerance: Tolerance = None,
     record: Recordings = None,
     sample: Annotated[
         float | None, typer.Option(metavar="MS", help="Space the traces evenly, instead of at the solver's own steps.")
@@ -34,7 +47,8 @@ def run(
     from aplysia_models.results import nwb_export, storage
     from aplysia_models.results.files import Writer
 
-    planned = recipe_from(source, duration, settings, without, spikes).with_recording(record, sample, None).run()
+    recipe = recipe_from(source, duration, settings, without, spikes, stimulus, tolerance)
+    planned = recipe.with_recording(record, sample, None).run()
     extras: dict[str, Writer] = {f"plot.{format}": lambda path: style.save(result.plot(), path)}
     if nwb:
         nwb_export.library()

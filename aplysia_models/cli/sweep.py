@@ -3,61 +3,84 @@
 import contextlib
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from aplysia_models.cli import options
 from aplysia_models.cli.app import app
-from aplysia_models.cli.options import (
-    Jobs,
-    Lesions,
-    Out,
-    RunLength,
-    Settings,
-    Source,
-    assignment,
-    recipe_from,
-)
 from aplysia_models.cli.spike_options import SpikeFile, with_spike_options
 from aplysia_models.errors import AplysiaError, AplysiaWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from aplysia_models.experiments.sweeps.sweep import Plan
 
 
 @app.command()
 @with_spike_options
 def sweep(
-    source: Source,
+    source: options.Source,
     vary: Annotated[
         list[str],
         typer.Option(
             metavar="NAME=VALUES",
-            help="NAME is a parameter, build.OPTION, without or run.seed. VALUES is A,B,C or FIRST:LAST:STEP or "
-            "linspace(FIRST,LAST,COUNT) or geomspace(...); with --samples, uniform(LOW,HIGH), loguniform(...) or "
-            "normal(MEAN,SD). Repeat it for a grid.",
+            help="NAME is a parameter, a field of the stimuli (Pulse.amplitude), build.OPTION, without, run.seed or "
+            "run.tolerance. VALUES is A,B,C or FIRST:LAST:STEP or linspace(FIRST,LAST,COUNT) or geomspace(...); with "
+            "--samples, uniform(LOW,HIGH), loguniform(...), normal(MEAN,SD) or jitter(SIZE). An x in front makes "
+            "factors: x0.5,x2. Repeat it for a grid.",
         ),
     ],
-    out: Out = Path("sweep"),
+    out: options.Out = Path("sweep"),
     samples: Annotated[int | None, typer.Option(metavar="N", help="How many random values to draw.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="For the random values, and the runs' noise.")] = None,
-    plot: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help="Draw this measure, such as 'MN.*'. Repeatable.")
-    ] = None,
-    jobs: Jobs = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use a dask scheduler's workers.")] = None,
-    mpi: Annotated[bool, typer.Option("--mpi", help="Use the ranks that mpiexec or srun has started.")] = False,
-    duration: RunLength = None,
-    settings: Settings = None,
-    without: Lesions = None,
+    plot: options.Drawn = None,
+    format: options.Format = "png",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    mpi: options.Mpi = False,
+    duration: options.RunLength = None,
+    settings: options.Settings = None,
+    without: options.Lesions = None,
+    stimulus: options.Stimuli = None,
+    tolerance: options.Tolerance = None,
     spikes: SpikeFile | None = None,
 ) -> None:
     """Simulate over a range of values, and tabulate each cell's response. The same command resumes a sweep."""
-    from aplysia_models.experiments.sweeps import clusters, folder
+    from aplysia_models.experiments.sweeps.editions import as_begun
     from aplysia_models.experiments.sweeps.sweep import notes_on, plan
-    from aplysia_models.experiments.workers import job_count
 
-    varied = dict(assignment("--vary", text) for text in vary)
+    varied = dict(options.assignment("--vary", text) for text in vary)
     if len(varied) < len(vary):
         raise AplysiaError("--vary names one thing twice. Give all its values at once: NAME=A,B,C.")
+
+    def planned() -> "Plan":
+        recipe = options.recipe_from(as_begun(source, out), duration, settings, without, spikes, stimulus, tolerance)
+        return plan(recipe, varied, samples, seed)
+
+    table = carried_out(planned, out, jobs, scheduler, mpi, plot, format)
+    for note in notes_on(table):
+        warnings.warn(note, AplysiaWarning, stacklevel=1)
+    if (table["error"] != "").all():
+        raise AplysiaError("Every run failed.")
+
+
+def carried_out(
+    make_plan: Callable[[], "Plan"],
+    out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    mpi: bool,
+    drawn: list[str] | None,
+    format: str,
+) -> "pd.DataFrame":
+    """Under MPI only the first rank plans and returns; the others exit when they have done its runs."""
+    from aplysia_models.experiments.sweeps import clusters
+    from aplysia_models.experiments.workers import job_count
+
     if scheduler is not None and (mpi or jobs is not None):
         raise AplysiaError("--scheduler uses the scheduler's own workers, so it goes with neither --mpi nor --jobs.")
     if mpi and not clusters.has_mpi_ranks():
@@ -65,20 +88,17 @@ def sweep(
     with contextlib.ExitStack() as stack:
         executor = None
         if mpi and (executor := stack.enter_context(clusters.mpi_executor())) is None:
-            return
-        planned = plan(recipe_from(source, duration, settings, without, spikes), varied, samples, seed)
-        planned.check_drawn(plot or ())
+            raise typer.Exit
+        planned = make_plan()
+        planned.check_drawn(drawn or ())
         if scheduler is not None:
             executor = stack.enter_context(clusters.dask_executor(scheduler))
         try:
-            table = planned.carry_out(out, jobs, executor, progress=True, drawn=plot or ())
+            table = planned.carry_out(out, jobs, executor, progress=True, drawn=drawn or (), format=format)
         except KeyboardInterrupt:
             print(f"Interrupted. The finished runs are kept in {out}; the same command resumes.", file=sys.stderr)
             raise
     resumed = f" ({table.attrs['resumed']} finished before)" if table.attrs["resumed"] else ""
-    written = [str(out / name) for name in (folder.TABLE, folder.PICTURE) if (out / name).exists()]
-    print(f"{len(table)} runs{resumed}: {', '.join(written)}")
-    for note in notes_on(table):
-        warnings.warn(note, AplysiaWarning, stacklevel=1)
-    if (table["error"] != "").all():
-        raise AplysiaError("Every run failed.")
+    written = [str(path) for ending in ("csv", format) if (path := out / f"{planned.NAME}.{ending}").exists()]
+    print(f"{planned.grid.size} runs{resumed}: {', '.join(written)}")
+    return table

@@ -11,22 +11,25 @@ from typing import Any, Literal, NamedTuple
 
 from aplysia_models import registry, snnap
 from aplysia_models.circuit.base.part import checked
-from aplysia_models.circuit.base.quantities import Number
+from aplysia_models.circuit.base.quantities import Count, Number
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.run import Patterns, Run, Stimuli
 from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError, AplysiaWarning, brief, unknown_name
+from aplysia_models.experiments.settable import Settable
 from aplysia_models.experiments.sources import paper_named, run_from
+from aplysia_models.papers.paper import Paper
 from aplysia_models.results.result import Result
 
-Source = str | os.PathLike[str] | ModuleType | Circuit | Result | snnap.Model | Callable[..., Circuit]
+Source = str | os.PathLike[str] | ModuleType | Paper | Circuit | Result | snnap.Model | Callable[..., Circuit]
 INTACT = "none"
 _CIRCUITS_KEPT = 8
 
 
 class Target(NamedTuple):
-    kind: Literal["parameter", "option", "without", "seed"]
+    # The value of a "single" is None, or the full name of one parameter and a factor for it.
+    kind: Literal["parameter", "single", "option", "without", "seed", "tolerance"]
     name: str = ""
 
 
@@ -44,10 +47,11 @@ class Recipe:
     dt: float | None = None
     seed: int | None = None
     fixed: Changes = ()
+    tolerance: float | None = None
     _built: dict[str, tuple[Circuit, list[Warning | str]]] = field(default_factory=dict, repr=False, compare=False)
 
     def target(self, name: str) -> Target:
-        """What a name stands for. `build.NAME` and `run.seed` are the long forms of options and of the seed."""
+        """What a name stands for. `build.NAME`, `run.seed` and `run.tolerance` are the long forms."""
         name = checked("A name to set or vary", name, str).strip()
         options = self._options()
         if name == "seed" and "seed" in options:
@@ -61,9 +65,11 @@ class Recipe:
             return Target("without")
         if name.removeprefix("build.") in options:
             return Target("option", name.removeprefix("build."))
+        if name in ("tolerance", "run.tolerance"):
+            return Target("tolerance")
         if "." in name and not (name.startswith("build.") and "build" not in self.circuit().cells):
             return Target("parameter", name)
-        known = [*(f"build.{option}" for option in options), "without", "run.seed"]
+        known = [*(f"build.{option}" for option in options), "without", "run.seed", "run.tolerance"]
         raise AplysiaError(
             f"{unknown_name('option', name, known)} A parameter is written PART.FIELD, such as MN.leak.g."
         )
@@ -84,10 +90,22 @@ class Recipe:
             warnings.warn(message, AplysiaWarning, stacklevel=4)
         return dataclasses.replace(self, stimuli=given, duration=duration)
 
-    def with_recording(self, record: Iterable[str] | None, sample: float | None, dt: float | None) -> "Recipe":
-        """None keeps the source's own setting."""
-        given = {"record": checked("record", record, Patterns | None), "sample": sample, "dt": dt}
-        return dataclasses.replace(self, **{name: value for name, value in given.items() if value is not None})
+    def adding(self, stimuli: Sequence[Stimulus]) -> "Recipe":
+        """With these stimuli too, and the same duration."""
+        if late := sum(span[0] >= self.duration for each in stimuli if (span := each.span())):
+            message = f"{late} of the added stimuli begin after the run ends, at {self.duration:g} ms."
+            warnings.warn(message, AplysiaWarning, stacklevel=2)
+        return dataclasses.replace(self, stimuli=(*self.stimuli, *stimuli))
+
+    def with_recording(
+        self, record: Iterable[str] | None, sample: float | None, dt: float | None, tolerance: float | None = None
+    ) -> "Recipe":
+        """None keeps the source's own setting. A `dt` or a `tolerance` chooses its solver, whichever the source had."""
+        given = {"record": checked("record", record, Patterns | None), "sample": sample}
+        given = {name: value for name, value in given.items() if value is not None}
+        if dt is not None or tolerance is not None:
+            given |= {"dt": dt, "tolerance": tolerance}
+        return dataclasses.replace(self, **given)
 
     def circuit(self, changes: Changes = ()) -> Circuit:
         """As built with the options; parameters and lesions are not yet applied."""
@@ -110,22 +128,30 @@ class Recipe:
 
     def run(self, changes: Changes = ()) -> Run:
         """Options first, then parameters in the order given, then lesions."""
-        circuit, seed, lesions = self.circuit(changes), self.seed, []
-        parameters: dict[str, float] = {}
-        for target, value in (*self.fixed, *changes):
-            if target.kind == "parameter":
-                parameters.pop(target.name, None)
-                parameters[target.name] = value
-            elif target.kind == "seed":
-                seed = value
-            elif target.kind == "without":
-                lesions += lesion_names(value, circuit)
-        circuit = circuit.updated(parameters) if parameters else circuit
-        run = Run(circuit, self.stimuli, self.duration, (), self.sample, self.dt, seed).without(*lesions)
+        run, lesions = self.unlesioned(changes)
+        run = run.without(*lesions)
         if self.record is not None or self.usual_record is None:
             return dataclasses.replace(run, record=self.record)
         left = {*run.circuit.variables(), *(f"{s.cell}.{name}" for s in run.stimuli for name in s.variables())}
         return dataclasses.replace(run, record=tuple(name for name in self.usual_record if name in left))
+
+    def unlesioned(self, changes: Changes = ()) -> tuple[Run, list[str]]:
+        """The run before its lesions, recording nothing; and the lesions."""
+        circuit, stimuli, everything = self.circuit(changes), self.stimuli, (*self.fixed, *changes)
+        last = {"seed": self.seed, "tolerance": self.tolerance} | {target.kind: value for target, value in everything}
+        seed = checked("seed", last["seed"], Count | None)
+        if numbers := [(target, value) for target, value in everything if target.kind in ("parameter", "single")]:
+            settable = Settable(circuit, stimuli)
+            for target, value in numbers:
+                if target.kind == "parameter":
+                    settable.change(target.name, value, seed or 0)
+                elif value is not None:
+                    settable.scale(*value)
+            circuit, stimuli = settable.result()
+        lesions = [
+            name for each, value in everything if each.kind == "without" for name in lesion_names(value, circuit)
+        ]
+        return Run(circuit, stimuli, self.duration, (), self.sample, self.dt, seed, last["tolerance"]), lesions
 
     def _options(self) -> list[str]:
         if isinstance(self.origin, Circuit):
@@ -139,12 +165,15 @@ def recipe_for(source: Source, stimuli: Iterable[Stimulus] | None = None, durati
     if isinstance(source, ModuleType) and hasattr(source, "PAPER"):
         source = source.PAPER.name
     if isinstance(source, str) and source in registry.MODELS:
-        paper = paper_named(source)
-        recipe = Recipe(paper.build, tuple(paper.standard_stimulus()), paper.standard_duration)
+        source = paper_named(source)
+    if isinstance(source, Paper):
+        recipe = Recipe(source.build, tuple(source.standard_stimulus()), source.standard_duration)
     elif isinstance(source, str | os.PathLike | Result):
         run = source.run if isinstance(source, Result) else run_from(_as_text(source))
         usual = None if run.record is None else tuple(run.recorded)
-        recipe = Recipe(run.circuit, run.stimuli, run.duration, usual, None, run.sample, run.dt, run.seed)
+        recipe = Recipe(
+            run.circuit, run.stimuli, run.duration, usual, None, run.sample, run.dt, run.seed, (), run.tolerance
+        )
     elif isinstance(source, snnap.Model):
         recipe = Recipe(source.circuit, source.stimuli, source.duration, source.record)
     elif isinstance(source, Circuit) or callable(source):

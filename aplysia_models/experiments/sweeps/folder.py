@@ -3,7 +3,7 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,12 +15,16 @@ from aplysia_models.results import files
 
 FORMAT = "aplysia-models sweep"
 FORMAT_VERSION = 1
-DESCRIPTION, JOURNAL, TABLE, PICTURE, LOCK = "sweep.json", "runs.jsonl", "sweep.csv", "sweep.png", ".sweep.lock"
+DESCRIPTION, JOURNAL, LOCK = "sweep.json", "runs.jsonl", ".sweep.lock"
+TABLE, PICTURE = "sweep.csv", "sweep.png"
+# Of the named models' defaults. A folder without one was begun by release 0.1.0, whose edition is 1.
+EDITION = 2
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError)
 
 
 class Folder:
-    def __init__(self, path: Path, sweep: Mapping[str, Any], ours: dict[str, str], journal: BinaryIO) -> None:
-        self._path, self._sweep, self._ours, self._journal = path, sweep, ours, journal
+    def __init__(self, path: Path, document: Mapping[str, Any], journal: BinaryIO) -> None:
+        self._path, self._document, self._journal = path, document, journal
 
     def finished(self, size: int) -> Iterator[tuple[int, Outcome]]:
         """A line that an interruption cut short is passed over, so its run is repeated."""
@@ -41,7 +45,7 @@ class Folder:
         self._append(json.dumps({"run": run, "measures": measures, **notes}).encode() + b"\n")
 
     def write(self, writers: Mapping[str, files.Writer]) -> None:
-        _write(self._path, self._sweep, writers, self._ours)
+        _write(self._path, self._document, writers)
 
     def _append(self, data: bytes) -> None:
         with _writing(self._path):
@@ -50,10 +54,10 @@ class Folder:
 
 
 @contextlib.contextmanager
-def opened(path: Path, sweep: Mapping[str, Any]) -> Iterator[Folder]:
+def opened(path: Path, sweep: Mapping[str, Any], outputs: Sequence[str] = (TABLE, PICTURE)) -> Iterator[Folder]:
     """Starts the sweep that `sweep` describes, or resumes it. Nothing is touched in a folder that is refused."""
     sweep = json.loads(json.dumps(sweep))
-    _ours(path, sweep)
+    _stored(path, sweep, outputs)
     with contextlib.ExitStack() as stack:
         with _writing(path):
             path.mkdir(parents=True, exist_ok=True)
@@ -61,11 +65,20 @@ def opened(path: Path, sweep: Mapping[str, Any]) -> Iterator[Folder]:
                 stack.enter_context(filelock.FileLock(path / LOCK, timeout=0))
             except filelock.Timeout:
                 raise AplysiaError(f"Another sweep is running in {path}. Wait, or choose another folder.") from None
-            if not _ours(path, sweep):
-                _write(path, sweep, {}, {})
+            if not _stored(path, sweep, outputs):
+                new = {"format": FORMAT, "format_version": FORMAT_VERSION, "edition": EDITION}
+                _write(path, {**new, "files": {}, "sweep": sweep}, {})
             journal = (path / JOURNAL).open("a+b")
             stack.callback(_close, journal)
-        yield Folder(path, sweep, _ours(path, sweep), journal)
+        yield Folder(path, _stored(path, sweep, outputs), journal)
+
+
+def first_edition_circuit(path: Path) -> str:
+    """The name of the circuit, if release 0.1.0 began a sweep here. Any damage is for `opened` to report."""
+    with contextlib.suppress(*_DAMAGE):
+        document = json.loads((path / DESCRIPTION).read_bytes())
+        return "" if "edition" in document else str(document["sweep"]["circuit"]["name"])
+    return ""
 
 
 def _close(journal: BinaryIO) -> None:
@@ -73,13 +86,13 @@ def _close(journal: BinaryIO) -> None:
         journal.close()
 
 
-def _ours(path: Path, sweep: Mapping[str, Any]) -> dict[str, str]:
-    """The digests of our files there. Raises unless the folder is free, or is this sweep's."""
+def _stored(path: Path, sweep: Mapping[str, Any], outputs: Sequence[str]) -> dict[str, Any]:
+    """The description, with its own digest among its files. Raises unless the folder is free, or is this sweep's."""
     if not os.path.lexists(path / DESCRIPTION):
-        files.refuse_to_overwrite(path, [DESCRIPTION, JOURNAL, TABLE, PICTURE], {})
+        files.refuse_to_overwrite(path, [DESCRIPTION, JOURNAL, *outputs], {})
         return {}
     try:
-        document = json.loads((path / DESCRIPTION).read_bytes())
+        document: dict[str, Any] = json.loads((path / DESCRIPTION).read_bytes())
         if document["format"] != FORMAT:
             raise ValueError
         if document["format_version"] != FORMAT_VERSION:
@@ -87,9 +100,12 @@ def _ours(path: Path, sweep: Mapping[str, Any]) -> dict[str, str]:
                 f"{path} holds a sweep of format version {brief(document['format_version'])}, and this release reads "
                 f"{FORMAT_VERSION}. Upgrade aplysia-models, or choose another folder."
             )
-        different = [part for part in sweep if document["sweep"].get(part) != sweep[part]]
-        ours = {**document["files"], DESCRIPTION: files.digest(path / DESCRIPTION)}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        stored = dict(document["sweep"])
+        if "edition" not in document:  # this release finishes the sweeps of that one
+            stored["versions"] = stored["versions"] | {"aplysia_models": sweep["versions"]["aplysia_models"]}
+        different = [part for part in sweep if stored.get(part) != sweep[part]]
+        document["files"] = {**document["files"], DESCRIPTION: files.digest(path / DESCRIPTION)}
+    except _DAMAGE:
         raise AplysiaError(
             f"{path / DESCRIPTION} is damaged, or was not written by aplysia-models. Choose another folder."
         ) from None
@@ -97,16 +113,15 @@ def _ours(path: Path, sweep: Mapping[str, Any]) -> dict[str, str]:
         raise AplysiaError(
             f"{path} holds a different sweep (it differs in: {', '.join(different)}). Choose another folder."
         )
-    files.refuse_to_overwrite(path, [TABLE, PICTURE], ours)
-    return ours
+    files.refuse_to_overwrite(path, list(outputs), document["files"])
+    return document
 
 
-def _write(path: Path, sweep: Mapping[str, Any], writers: Mapping[str, files.Writer], ours: dict[str, str]) -> None:
+def _write(path: Path, document: Mapping[str, Any], writers: Mapping[str, files.Writer]) -> None:
     def text(digests: dict[str, str]) -> str:
-        document = {"format": FORMAT, "format_version": FORMAT_VERSION, "files": digests, "sweep": sweep}
-        return json.dumps(document, indent=1) + "\n"
+        return json.dumps({**document, "files": digests}, indent=1) + "\n"
 
-    files.write_files(path, writers, ours, (DESCRIPTION, text))
+    files.write_files(path, writers, document["files"], (DESCRIPTION, text))
 
 
 @contextlib.contextmanager

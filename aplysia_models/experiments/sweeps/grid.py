@@ -9,17 +9,19 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from aplysia_models.circuit.base.names import matching
 from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.base.quantities import Count, Number
-from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.run import Run
+from aplysia_models.circuit.run import Run, Tolerance
 from aplysia_models.errors import AplysiaError, brief
+from aplysia_models.experiments.factors import factors_on, is_factor, jitter_in
 from aplysia_models.experiments.recipe import INTACT, Changes, Recipe, Target, lesion_names
-from aplysia_models.experiments.sweeps.values import MAX_RUNS, Draw, listed, plain, values_of
+from aplysia_models.experiments.settable import Settable
+from aplysia_models.experiments.sweeps.values import MAX_RUNS, Draw, listed, parameter_values_of, plain, values_of
 
 # A name may exist under only some options; so many circuits are built to look for it.
 _CIRCUITS_SEARCHED = 16
+# Beyond this, the table has only each jitter's seed.
+MAX_TABULATED_FACTORS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,10 @@ class Axis:
             return "+".join(map(str, value)) or INTACT
         return INTACT if value is None else value
 
+    @property
+    def is_jitter(self) -> bool:
+        return self.random and self.target.kind == "parameter" and jitter_in(self.values[0]) is not None
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -52,6 +58,18 @@ class Grid:
     def changes(self, run: int) -> Changes:
         return [(axis.target, axis.at(run)) for axis in self.axes]
 
+    def jittered(self, matches: Mapping[str, list[str]]) -> dict[str, list[float]]:
+        """A column for each jittered parameter, with its factor in each run."""
+        axes = [axis for axis in self.axes if axis.is_jitter]
+        if self.size * sum(len(matches[axis.name]) for axis in axes) > MAX_TABULATED_FACTORS:
+            return {}
+        columns: dict[str, Any] = {}
+        for axis in axes:
+            drawn = np.array([factors_on(matches[axis.name], axis.target.name, value, 0) for value in axis.values])
+            for name, factors in zip(matches[axis.name], drawn.T, strict=True):
+                columns[name] = columns.get(name, 1) * np.resize(factors, self.size)
+        return {f"{name}.factor": factors.tolist() for name, factors in columns.items()}
+
 
 def grid_of(recipe: Recipe, vary: Mapping[str, Any], samples: int | None, seed: int) -> Grid:
     if not vary:
@@ -64,7 +82,9 @@ def grid_of(recipe: Recipe, vary: Mapping[str, Any], samples: int | None, seed: 
     if random and samples is None:
         raise AplysiaError(f"{random[0]} is drawn at random: give the number of samples (--samples, or samples=).")
     if samples is not None and not random:
-        raise AplysiaError("A number of samples needs a distribution to draw from, such as uniform(0.1,0.3).")
+        raise AplysiaError(
+            "A number of samples needs a distribution to draw from, such as uniform(0.1,0.3) or jitter(0.1)."
+        )
     count = 1 if samples is None else checked("samples", samples, Annotated[Count, Field(ge=1, le=MAX_RUNS)])
     size = count * math.prod(len(values) for values in given.values() if not callable(values))
     if size > MAX_RUNS:
@@ -81,11 +101,12 @@ def grid_of(recipe: Recipe, vary: Mapping[str, Any], samples: int | None, seed: 
     return Grid(axes, size)
 
 
-def rehearse(recipe: Recipe, grid: Grid) -> tuple[Run, dict[str, str]]:
+def rehearse(recipe: Recipe, grid: Grid) -> tuple[Run, dict[str, str], dict[str, list[str]]]:
     """Raises what would fail every run, such as a misspelt name. Returns a run with no varied parameter or lesion
-    applied, and the units of the varied parameters."""
+    applied, and the unit and the matches of each varied parameter."""
     example, problem = None, None
     units: dict[str, str] = {}
+    matches: dict[str, list[str]] = {}
     unseen = [(axis, value) for axis in grid.axes for value in _names_on(axis)]
     for options in _some_options(grid):
         try:
@@ -95,33 +116,32 @@ def rehearse(recipe: Recipe, grid: Grid) -> tuple[Run, dict[str, str]]:
             continue
         example, problem = example or run, None
         circuit = recipe.circuit(options)
-        known = dict(circuit.parameters()[["name", "unit"]].to_numpy())
+        settable = Settable(circuit, recipe.stimuli)
         for axis, value in list(unseen):
             try:
                 if axis.target.kind == "parameter":
-                    names = matching(value, known, "parameter")
-                    _check_in_force(set(names), axis, grid, run.circuit)
-                    units[axis.name] = known[names[0]]
+                    names = settable.left_in(run.circuit, settable.matching(value))
+                    _check_in_force(set(names), axis, grid, settable)
+                    units[axis.name], matches[axis.name] = settable.units[names[0]], names
                 else:
                     circuit.without(*lesion_names(value, circuit))
                 unseen.remove((axis, value))
             except AplysiaError as error:
                 problem = problem or error
         if not unseen:
-            return example, units
+            return example, units, matches
     assert problem is not None
     raise problem
 
 
-def _check_in_force(names: set[str], axis: Axis, grid: Grid, lesioned: Circuit) -> None:
+def _check_in_force(names: set[str], axis: Axis, grid: Grid, settable: Settable) -> None:
     """Otherwise the table would show values that no run had."""
-    names = names.intersection(lesioned.parameters()["name"])
     if not names:
         raise AplysiaError(f"Varying {axis.name} would do nothing, since every run is without that part.")
     for later in grid.axes[grid.axes.index(axis) + 1 :]:
-        if later.target.kind == "parameter":
+        if later.target.kind == "parameter" and not any(map(is_factor, later.values)):
             with contextlib.suppress(AplysiaError):  # it matches none of these
-                names = names.difference(matching(later.target.name, names, "parameter"))
+                names = names.difference(settable.matching(later.target.name))
             if not names:
                 raise AplysiaError(
                     f"Varying {axis.name} would do nothing, since {later.name} comes later and overrides it."
@@ -130,6 +150,8 @@ def _check_in_force(names: set[str], axis: Axis, grid: Grid, lesioned: Circuit) 
 
 def _values(name: str, target: Target, given: object) -> list[Any] | Draw:
     try:
+        if target.kind == "parameter":
+            return parameter_values_of(given)
         # Cells may be named 1 or true.
         return listed(given) if target.kind == "without" and isinstance(given, str) else values_of(given)
     except AplysiaError as error:
@@ -137,7 +159,12 @@ def _values(name: str, target: Target, given: object) -> list[Any] | Draw:
 
 
 def _checked(name: str, target: Target, values: list[Any]) -> list[Any]:
-    kind = {"parameter": Number, "seed": Count}.get(target.kind)
+    if target.kind == "parameter" and any(isinstance(value, str) for value in values):
+        for value in values:
+            if isinstance(value, str):
+                factors_on([], name, value, 0)
+        return [value if isinstance(value, str) else checked(name, value, Number) for value in values]
+    kind = {"parameter": Number, "seed": Count, "tolerance": Tolerance}.get(target.kind)
     return values if kind is None else list(checked(name, values, tuple[kind, ...]))  # type: ignore[valid-type]
 
 

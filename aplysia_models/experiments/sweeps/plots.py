@@ -1,6 +1,5 @@
-"""A sweep's picture: curves for one varied name, heat maps for two."""
+"""A sweep's picture: curves for one varied name, heat maps for two, a ranking for many random ones."""
 
-import fnmatch
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -14,12 +13,16 @@ from numpy.typing import NDArray
 
 from aplysia_models import style
 from aplysia_models.errors import AplysiaError, brief, unknown_name
+from aplysia_models.experiments.factors import constant_in
 from aplysia_models.experiments.sweeps.job import NOTES
-from aplysia_models.experiments.sweeps.standard import MEASURES
+from aplysia_models.experiments.sweeps.standard import MEASURES, selected
 
 USUAL_PANELS = 9
 MAX_PANELS = 36
+MAX_ROWS = 50  # of names in one panel
+ROW_HEIGHT = 0.16  # inches
 _MAX_TICKS = 8
+_LONGEST_LABEL = 40
 _TIMING_ACCURACY = 0.5  # ms; less than this is the solver's noise
 
 
@@ -27,30 +30,41 @@ _TIMING_ACCURACY = 0.5  # ms; less than this is the solver's noise
 def plot_sweep(table: pd.DataFrame, *measures: str, varied: Sequence[str] | None = None) -> Figure:
     """Draws a panel for each measure: a curve if one name was varied, a heat map if two.
 
+    More names can be drawn if they are random, as those of a jitter are: ranked by how the measure follows each, or
+    as the scatter at each value of one list.
+
     measures: columns, or patterns such as "MN.*". By default the last nine that change: circuits list outputs last.
     varied: the varied columns. Needed only for a table that has been read back from its file.
     """
     if not isinstance(table, pd.DataFrame):
         raise AplysiaError(f"plot_sweep takes the table that sweep returns, not {brief(table)}.")
     named = [varied] if isinstance(varied, str) else list(varied or ())
-    axes_names = named or _changing(table)
-    if not 1 <= len(axes_names) <= 2:
-        raise AplysiaError(
-            f"A sweep is drawn against one or two varied names, and this table tells of {len(axes_names)}. "
-            "Select rows in which the others are constant, or give varied=[...]."
-        )
-    if missing := [name for name in axes_names if name not in table]:
+    if missing := [name for name in named if name not in table]:
         raise unknown_name("column", missing[0], map(str, table.columns))
-    if not (known := _measures(table, axes_names)):
+    if not (names := _drawn_against(table, named or _changing(table))):
+        raise AplysiaError(
+            "A sweep is drawn against one or two varied names, or against random ones, and this table tells of "
+            f"{len(named or _changing(table))}. Select rows in which the others are constant, or give varied=[...]."
+        )
+    if not (known := _measures(table, [*named, *names])):
         raise AplysiaError("The table has no measured number to draw.")
-    columns = selected(known, measures) or ([name for name in known if _changes(table, name)] or known)[-USUAL_PANELS:]
-    across = min(len(columns), 2 if len(columns) == 4 else 3)
+    table = _with_factors_as_numbers(table, names)
+    ranked = len(names) > 2
+    # Many names, such as lesions, are listed down the side, and the panels grow to hold them.
+    wide, tall = (_names_in(table, name) for name in (names[0], names[-1]))
+    rows = min(len(names), MAX_ROWS) if ranked else tall
+    usual = 3 if rows > 2 * _MAX_TICKS else USUAL_PANELS
+    columns = panels_for(known, measures) or ([name for name in known if differs(table[name], name)] or known)[-usual:]
+    width = max(3.1, 1.6 + ROW_HEIGHT * wide * (len(names) == 2)) + 1.2 * (ranked or tall > _MAX_TICKS)
+    across = min(len(columns), 2 if len(columns) == 4 else 3, 1 if width > 6 else 3)
     down = math.ceil(len(columns) / across)
-    figure, grid = style.panels(down, across, width=1.2 + 3.1 * across, height=0.6 + 2.5 * down)
-    figure.set_layout_engine("constrained", wspace=0.06, hspace=0.05)
+    height = max(2.5, 0.9 + ROW_HEIGHT * rows)
+    figure, grid = style.panels(down, across, width=1.2 + width * across, height=0.6 + height * down)
+    figure.set_layout_engine("constrained", wspace=0.06, hspace=0.05 * 2.5 / height)
     panels = [panel for row in grid for panel in row]
+    draw = _ranking if ranked else _map if len(names) == 2 else _listing if tall > _MAX_TICKS else _curve
     for panel, column in zip(panels, columns, strict=False):
-        (_curve if len(axes_names) == 1 else _map)(panel, table, axes_names, column)
+        draw(panel, table, names, column)
     for panel in panels[len(columns) :]:
         panel.remove()
     failed = int((table["error"].dropna() != "").sum()) if "error" in table else 0
@@ -60,24 +74,40 @@ def plot_sweep(table: pd.DataFrame, *measures: str, varied: Sequence[str] | None
 
 
 def can_plot(table: pd.DataFrame) -> bool:
-    return len(_changing(table)) <= 2 and bool(_measures(table, []))
+    return bool(_drawn_against(table, _changing(table))) and bool(_measures(table, []))
 
 
-def selected(known: Sequence[str], patterns: Sequence[str]) -> list[str]:
-    chosen: dict[str, None] = {}
-    for pattern in map(str, patterns):
-        found = [name for name in known if name == pattern or fnmatch.fnmatchcase(name, pattern)]
-        if not found:
-            raise unknown_name("measure", pattern, known)
-        chosen |= dict.fromkeys(found)
-    if len(chosen) > MAX_PANELS:
+def panels_for(known: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    if len(chosen := selected(known, patterns)) > MAX_PANELS:
         raise AplysiaError(f"A picture holds {MAX_PANELS} measures, not {len(chosen)}.")
-    return list(chosen)
+    return chosen
 
 
 def _changing(table: pd.DataFrame) -> list[str]:
     varied = [name for name in table.attrs.get("varied", ()) if name in table]
     return [name for name in varied if table[name].nunique() > 1] or varied[:1]
+
+
+def _drawn_against(table: pd.DataFrame, varied: list[str]) -> list[str]:
+    if len(varied) <= 2:
+        return varied
+    # A table read back from its file has no attrs, but in a grid of lists every value repeats.
+    lists = [name for name in varied if name not in table.attrs.get("random", ()) and not table[name].is_unique]
+    return varied if not lists else lists if len(lists) == 1 else []
+
+
+def _with_factors_as_numbers(table: pd.DataFrame, varied: Sequence[str]) -> pd.DataFrame:
+    table = table.copy(deep=False)
+    for name in varied:
+        if not _is_number(table[name]) and None not in (factors := [constant_in(value) for value in table[name]]):
+            table[name] = np.array(factors)
+            table.attrs = table.attrs | {"units": table.attrs.get("units", {}) | {name: "factor"}}
+    return table
+
+
+def _names_in(table: pd.DataFrame, name: str) -> int:
+    """How many labels a column of text needs."""
+    return 0 if _is_number(table[name]) else min(table[name].map(str).nunique(), MAX_ROWS)
 
 
 def _measures(table: pd.DataFrame, varied: Sequence[str]) -> list[str]:
@@ -86,10 +116,10 @@ def _measures(table: pd.DataFrame, varied: Sequence[str]) -> list[str]:
     return [str(name) for name in numeric if name not in others and numeric[name].notna().any()]
 
 
-def _changes(table: pd.DataFrame, column: str) -> bool:
-    if column.endswith("_ms"):
-        return bool(table[column].max() - table[column].min() > _TIMING_ACCURACY)
-    return table[column].nunique() > 1
+def differs(values: "pd.Series[Any]", measure: str) -> bool:
+    if measure.endswith("_ms"):
+        return bool(values.max() - values.min() > _TIMING_ACCURACY)
+    return values.nunique() > 1
 
 
 def _curve(panel: Axes, table: pd.DataFrame, varied: Sequence[str], column: str) -> None:
@@ -100,9 +130,45 @@ def _curve(panel: Axes, table: pd.DataFrame, varied: Sequence[str], column: str)
     panel.plot(x[order], y[order], marker="o" if len(x) <= 60 else ".", linestyle="-" if joined else "")
     # Runs without a value keep their place on the axis.
     panel.update_datalim([(x.min(), 0), (x.max(), 0)], updatey=False)
-    panel.set_ylabel(_measure_label(column))
+    panel.set_ylabel(measure_label(column))
     if pd.api.types.is_integer_dtype(table[column]):
         panel.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def _listing(panel: Axes, table: pd.DataFrame, varied: Sequence[str], column: str) -> None:
+    y = _positions(panel, "y", table, varied[0])
+    panel.plot(_floats(table[column]), y, "o")
+    panel.set(xlabel=measure_label(column), ylim=(y.max() + 0.5, -0.5), axisbelow=True)
+    panel.grid(axis="y", color="0.92")
+    if pd.api.types.is_integer_dtype(table[column]):
+        panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def _ranking(panel: Axes, table: pd.DataFrame, varied: Sequence[str], column: str) -> None:
+    """Spearman's coefficient. Between the dashed lines lie 95% of those that chance alone would give."""
+    ranks = table.loc[table[column].notna(), [*varied, column]].astype(float).rank().to_numpy()
+    ranks = ranks - ranks.mean(axis=0)
+    sizes = np.sqrt((ranks**2).sum(axis=0))
+    correlations = ranks[:, -1] @ ranks[:, :-1] / np.maximum(sizes[:-1] * sizes[-1], 1e-300)
+    order = np.argsort(-np.abs(correlations), kind="stable")[:MAX_ROWS]
+    chance = 1.96 / math.sqrt(max(1, len(ranks) - 1))
+    colours = [style.BLUE if abs(each) > chance else style.GREY for each in correlations[order]]
+    panel.barh(range(len(order)), correlations[order], color=colours)
+    for side in (-chance, chance):
+        panel.axvline(side, color=style.GREY, linestyle="--", linewidth=0.7)
+    name_rows(panel, [varied[index].removesuffix(".factor") for index in order], len(varied))
+    panel.set(xlim=(-1, 1), xlabel="Rank correlation (dashed: chance, 95%)", title=measure_label(column))
+
+
+def name_rows(panel: Axes, names: Sequence[str], out_of: int) -> None:
+    """The first is on top."""
+    panel.set_yticks(range(len(names)), map(_shortened, names), fontsize=8)
+    panel.set(ylim=(len(names) - 0.4, -0.6), ylabel=f"The first {len(names)} of {out_of}" * (out_of > len(names)))
+
+
+def _shortened(label: str) -> str:
+    half = _LONGEST_LABEL // 2
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"
 
 
 def _map(panel: Axes, table: pd.DataFrame, varied: Sequence[str], column: str) -> None:
@@ -119,7 +185,7 @@ def _map(panel: Axes, table: pd.DataFrame, varied: Sequence[str], column: str) -
         drawn = panel.imshow(cells, origin="lower", aspect="auto", cmap="viridis", interpolation="nearest")
     whole = MaxNLocator("auto", integer=True, min_n_ticks=1) if pd.api.types.is_integer_dtype(table[column]) else None
     panel.figure.colorbar(drawn, ax=panel, ticks=whole)
-    panel.set_title(_measure_label(column))
+    panel.set_title(measure_label(column))
 
 
 def _positions(panel: Axes, side: str, table: pd.DataFrame, name: str) -> NDArray[Any]:
@@ -139,12 +205,18 @@ def _slots(panel: Axes, side: str, table: pd.DataFrame, name: str) -> NDArray[np
     """Each distinct value has a place of its own, evenly spaced."""
     numeric = _is_number(table[name])
     slots, distinct = pd.factorize(table[name] if numeric else table[name].map(str), sort=numeric)
-    every = math.ceil(len(distinct) / (_MAX_TICKS if numeric else 2 * _MAX_TICKS))
+    every = math.ceil(len(distinct) / (_MAX_TICKS if numeric else MAX_ROWS))
     floats = pd.api.types.is_float_dtype(table[name])
-    labels = [f"{value:.4g}" if floats else str(value)[-24:] for value in distinct[::every]]
+    labels = [f"{value:.4g}" if floats else _shortened(str(value)) for value in distinct[::every]]
     slanted = side == "x" and len(labels) * (1 + max(map(len, labels))) > 32
-    turn = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    turn = (
+        {"rotation": 40 if len(labels) <= _MAX_TICKS else 60, "ha": "right", "rotation_mode": "anchor"}
+        if slanted
+        else {}
+    )
     getattr(panel, f"set_{side}ticks")(range(0, len(distinct), every), labels, **turn)
+    if len(labels) > _MAX_TICKS:
+        getattr(panel, f"{side}axis").set_tick_params(labelsize=8)
     panel.set(**{f"{side}label": _varied_label(table, name)})
     return slots
 
@@ -166,6 +238,6 @@ def _varied_label(table: pd.DataFrame, name: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def _measure_label(column: str) -> str:
+def measure_label(column: str) -> str:
     owner, _, what = column.rpartition(".")
     return f"{owner} {MEASURES[what][0]}" if owner and what in MEASURES else column

@@ -66,6 +66,8 @@ def _outcome(future: Future[Outcome], last_try: bool) -> Outcome | None:
     error = future.exception()
     if error is None:
         return future.result()
+    if isinstance(error, WorkerDied):
+        return _DIED
     if isinstance(error, BrokenProcessPool | KeyboardInterrupt):
         raise error
     if isinstance(error, BrokenExecutor):

@@ -1,12 +1,14 @@
 """What a sweep measures unless it is given a measure."""
 
-from collections.abc import Callable
+import fnmatch
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.errors import unknown_name
 from aplysia_models.results.measures import response_duration
 from aplysia_models.results.result import Result
 
@@ -30,6 +32,16 @@ MEASURES: dict[str, tuple[str, str | None, Callable[[Array], Any]]] = {
 
 def columns(circuit: Circuit) -> list[str]:
     return [f"{part}.{measure}" for part, measure in _applicable(circuit)]
+
+
+def selected(known: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    chosen: dict[str, None] = {}
+    for pattern in map(str, patterns):
+        found = [name for name in known if name == pattern or fnmatch.fnmatchcase(name, pattern)]
+        if not found:
+            raise unknown_name("measure", pattern, known)
+        chosen |= dict.fromkeys(found)
+    return list(chosen)
 
 
 def traces_needed(circuit: Circuit) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
@@ -24,11 +24,15 @@ from aplysia_models.experiments.progress import counting
 from aplysia_models.experiments.recipe import Recipe, Source, checked_mapping, recipe_for
 from aplysia_models.experiments.sweeps import folder as folders
 from aplysia_models.experiments.sweeps import scheduling, standard
+from aplysia_models.experiments.sweeps.editions import as_begun
 from aplysia_models.experiments.sweeps.fingerprint import file_digest, fingerprint
 from aplysia_models.experiments.sweeps.grid import Grid, grid_of, rehearse
 from aplysia_models.experiments.sweeps.job import NOTES, Job, Measure, Outcome, versions
 from aplysia_models.experiments.workers import job_count
 from aplysia_models.results import files
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def sweep(
@@ -42,6 +46,7 @@ def sweep(
     record: Iterable[str] | None = None,
     sample: float | None = None,
     dt: float | None = None,
+    tolerance: float | None = None,
     samples: int | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -53,23 +58,25 @@ def sweep(
 
     source: a model or its name, a SNNAP model or its path, a result or a saved run's path. With `stimuli` and
         `duration`, also a circuit, or a function that builds one.
-    vary: values by name. A name is a parameter ("SN*->MN.g"), an option of the builder ("build.depression"),
-        "without" or "run.seed". Values are a list, a scipy.stats distribution, or text such as "0.1:0.3:0.05",
-        "linspace(0.1,0.3,9)" or "uniform(0.1,0.3)".
-    fixed: one value by name, for all runs.
+    vary: values by name. A name is a parameter ("SN*->MN.g"), a field of the stimuli ("Pulse.amplitude"), an option
+        of the builder ("build.depression"), "without", "run.seed" or "run.tolerance". Values are a list, a
+        scipy.stats distribution, or text such as "0.1:0.3:0.05", "linspace(0.1,0.3,9)" or "uniform(0.1,0.3)".
+        "x0.5,x2" are factors on each match; "jitter(0.1)" gives each its own random one, from 0.9 to 1.1.
+    fixed: one value or factor by name, for all runs.
     measure: a function of a Result that returns a number or a dict of them; or a dict of such functions. By default,
         each cell's spike count, first spike and response duration.
-    record, sample, dt: as for `simulate`.
+    record, sample, dt, tolerance: as for `simulate`.
     samples: how many values to draw from the distributions.
     seed: for those draws, and for the noise of every run. By default the source's own, or 0.
     out: a folder for sweep.csv and its picture. The same call resumes there after an interruption.
     jobs: local worker processes; by default one for each core.
     executor: any concurrent.futures.Executor, in place of local workers. It is left running.
     """
-    recipe = recipe_for(source, stimuli, duration).with_recording(record, sample, dt)
+    folder = None if out is None else as_path(out, "folder")
+    recipe = recipe_for(as_begun(source, folder), stimuli, duration).with_recording(record, sample, dt, tolerance)
     recipe = recipe.with_fixed(checked_mapping("fixed", {} if fixed is None else fixed, '{"MN.leak.g": 0.04}').items())
     planned = plan(recipe, checked_mapping("vary", vary, '{"SN*->MN.g": [0.1, 0.2]}'), samples, seed, measure)
-    table = planned.carry_out(None if out is None else as_path(out, "folder"), jobs, executor, progress)
+    table = planned.carry_out(folder, jobs, executor, progress)
     for note in notes_on(table):
         warnings.warn(note, AplysiaWarning, stacklevel=2)
     return table
@@ -79,19 +86,29 @@ def sweep(
 class Plan:
     """A sweep that has been checked."""
 
+    NAME: ClassVar[str] = "sweep"  # of the table and the picture in its folder
+
     job: Job
     grid: Grid
     example: Run
     units: dict[str, str]
+    matches: dict[str, list[str]]
 
     def carry_out(
-        self, out: Path | None, jobs: int | None, executor: Executor | None, progress: bool, drawn: Sequence[str] = ()
+        self,
+        out: Path | None,
+        jobs: int | None,
+        executor: Executor | None,
+        progress: bool,
+        drawn: Sequence[str] = (),
+        format: str = "png",
     ) -> pd.DataFrame:
-        """`drawn` names the measures in the folder's picture."""
+        """`drawn` names the measures in the folder's picture, and `format` is that file's."""
         if executor is not None and not isinstance(executor, Executor):
             hint = " Give client.get_executor()." if hasattr(executor, "get_executor") else ""
             raise AplysiaError(f"executor should be a concurrent.futures.Executor, not {brief(executor)}.{hint}")
         workers, packed, size = job_count(jobs), self.job.packed(), self.grid.size
+        csv, picture = f"{self.NAME}.csv", f"{self.NAME}.{format}"
         outcomes: dict[int, Outcome] = {}
         headings: dict[tuple[str, ...], tuple[str, ...]] = {}
 
@@ -99,7 +116,8 @@ class Plan:
             # Rows share one copy of their names.
             outcomes[run] = outcome._replace(names=headings.setdefault(outcome.names, outcome.names))
 
-        with contextlib.nullcontext() if out is None else folders.opened(out, self._description()) as folder:
+        opening = contextlib.nullcontext() if out is None else folders.opened(out, self._description(), (csv, picture))
+        with opening as folder:
             for run, outcome in folder.finished(size) if folder else ():
                 hold(run, outcome)
             left = [run for run in range(size) if run not in outcomes]
@@ -118,28 +136,45 @@ class Plan:
             table = self._table([outcomes[run] for run in range(size)])
             table.attrs["resumed"] = size - len(left)
             if folder:
-                folder.write({folders.TABLE: partial(files.write_csv, table), **_picture(table, drawn)})
+                folder.write({csv: partial(files.write_csv, table), **self._picture(picture, table, drawn)})
         return table
 
     def check_drawn(self, drawn: Sequence[str]) -> None:
         """Refuses a misspelt standard measure before the runs. Options may bring more cells, and then it must wait."""
         if drawn and not self.grid.varies_options:
-            from aplysia_models.experiments.sweeps.plots import selected  # matplotlib is slow to import
+            from aplysia_models.experiments.sweeps.plots import panels_for  # matplotlib is slow to import
 
-            selected(standard.columns(self.example.circuit), drawn)
+            panels_for(standard.columns(self.example.circuit), drawn)
+
+    def _picture(self, name: str, table: pd.DataFrame, drawn: Sequence[str]) -> dict[str, files.Writer]:
+        from aplysia_models import style  # matplotlib is slow to import
+
+        try:
+            figure = self._figure(table, drawn)
+        except AplysiaError as error:  # the table matters more than its picture
+            warnings.warn(f"No picture was drawn. {error}", AplysiaWarning, stacklevel=4)
+            return {}
+        return {} if figure is None else {name: partial(style.save, figure)}
+
+    def _figure(self, table: pd.DataFrame, drawn: Sequence[str]) -> "Figure | None":
+        from aplysia_models.experiments.sweeps.plots import can_plot, plot_sweep
+
+        return plot_sweep(table, *drawn) if can_plot(table) else None
 
     def _table(self, outcomes: list[Outcome]) -> pd.DataFrame:
         size = len(outcomes)
         columns: dict[str, list[Any]] = {a.name: [a.label_at(run) for run in range(size)] for a in self.grid.axes}
+        columns |= (factors := self.grid.jittered(self.matches))
         columns |= {name: [None] * size for name in _merged(dict.fromkeys(each.names for each in outcomes))}
         for run, outcome in enumerate(outcomes):
             for name, value in zip(outcome.names, outcome.values, strict=True):
                 columns[name][run] = value
         columns |= {note: [getattr(outcome, note) for outcome in outcomes] for note in NOTES}
         table = pd.DataFrame({name: _column(values) for name, values in columns.items()})
+        axes = [axis for axis in self.grid.axes if not axis.is_jitter]  # its factors stand for a jitter
         table.attrs = {
-            "varied": [axis.name for axis in self.grid.axes],
-            "random": [axis.name for axis in self.grid.axes if axis.random],
+            "varied": [*(axis.name for axis in axes), *factors],
+            "random": [*(axis.name for axis in axes if axis.random), *factors],
             "units": self.units,
             "title": self.example.circuit.name,
         }
@@ -160,7 +195,8 @@ class Plan:
             "option_files": {os.fspath(value): digest for value in options if (digest := file_digest(value))},
             "builder": None if ours else fingerprint(recipe.origin),
             "measure": None if measure is None else fingerprint(measure),
-            "settings": {name: getattr(run, name) for name in ("duration", "record", "sample", "dt")},
+            "settings": {name: getattr(run, name) for name in ("duration", "record", "sample", "dt")}
+            | ({} if run.tolerance is None else {"tolerance": run.tolerance}),
             "seed": run.seed,
             "stimuli": to_data(run.stimuli),
             "circuit": to_data(run.circuit),
@@ -170,19 +206,24 @@ class Plan:
 def plan(
     recipe: Recipe, vary: Mapping[str, Any], samples: int | None, seed: int | None, measure: Measure | None = None
 ) -> Plan:
+    recipe = for_measuring(recipe, measure, seed)
+    grid = grid_of(recipe, vary, samples, recipe.seed or 0)
+    example, units, matches = rehearse(recipe, grid)
+    if not grid.varies_options:  # workers then start sooner, without importing the model
+        recipe = dataclasses.replace(recipe, origin=recipe.circuit(), _built={})
+    return Plan(Job(recipe, measure, tuple(vary), versions()), grid, example, units, matches)
+
+
+def for_measuring(recipe: Recipe, measure: Measure | None, seed: int | None) -> Recipe:
+    """With a seed, and recording only what the measure may read."""
     functions = measure.values() if isinstance(measure, Mapping) else [measure]
     if measure is not None and not (functions and all(map(callable, functions))):
         raise AplysiaError(f"measure should be a function of a Result, or a dict of them, not {brief(measure)}.")
     if measure is None and recipe.record is not None:
-        raise AplysiaError("A sweep keeps no traces, so record is of use only with a measure of your own.")
+        raise AplysiaError("No traces are kept, so record is of use only with a measure of your own.")
     # Left to itself each run would draw a seed, and no two sweeps would agree.
     seed = (recipe.seed or 0) if seed is None else checked("seed", seed, Count)
-    recipe = dataclasses.replace(recipe, seed=seed, record=() if measure is None else recipe.record)
-    grid = grid_of(recipe, vary, samples, seed)
-    example, units = rehearse(recipe, grid)
-    if not grid.varies_options:  # workers then start sooner, without importing the model
-        recipe = dataclasses.replace(recipe, origin=recipe.circuit(), _built={})
-    return Plan(Job(recipe, measure, tuple(vary), versions()), grid, example, units)
+    return dataclasses.replace(recipe, seed=seed, record=() if measure is None else recipe.record)
 
 
 def notes_on(table: pd.DataFrame) -> list[str]:
@@ -193,20 +234,6 @@ def notes_on(table: pd.DataFrame) -> list[str]:
                 f"{len(texts)} of {len(table)} runs {what}; see the column {column}. The first: {texts.iloc[0]}"
             )
     return notes
-
-
-def _picture(table: pd.DataFrame, drawn: Sequence[str]) -> dict[str, files.Writer]:
-    from aplysia_models import style  # matplotlib is slow to import
-    from aplysia_models.experiments.sweeps.plots import can_plot, plot_sweep
-
-    if not can_plot(table):
-        return {}
-    try:
-        figure = plot_sweep(table, *drawn)
-    except AplysiaError as error:  # the table matters more than its picture
-        warnings.warn(f"No picture was drawn. {error}", AplysiaWarning, stacklevel=4)
-        return {}
-    return {folders.PICTURE: partial(style.save_png, figure)}
 
 
 def _merged(headings: Iterable[tuple[str, ...]]) -> list[str]:

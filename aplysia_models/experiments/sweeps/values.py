@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from aplysia_models.errors import AplysiaError, brief, unknown_name
+from aplysia_models.experiments.factors import NUMBER, TIMES, as_factor, is_factor, jitter_in
 
 MAX_RUNS = 1_000_000
 
 Draw = Callable[[np.random.Generator, int], Any]  # so many random values
 
-_NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*"
-_RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
+_RANGE = re.compile(f"{NUMBER}:{NUMBER}(?::{NUMBER})?")
 _FUNCTION = re.compile(r"\s*([a-z]+)\((.*)\)\s*")
 _ARGUMENTS = {
     "linspace": "FIRST,LAST,COUNT",
@@ -43,12 +43,34 @@ def values_of(given: object) -> list[Any] | Draw:
     return [plain(value) for value in values]
 
 
+def parameter_values_of(given: object) -> list[Any] | Draw:
+    """As `values_of`, with factors: x0.5,x2; an x before a range or a distribution; and jitter(0.1)."""
+    if not isinstance(given, str):
+        return values_of(given)
+    items = [item.strip() for item in re.split(r",(?![^()]*\))", given)]
+    if len(items) > 1 and "jitter" in given:
+        return [scalar(item) for item in items]
+    if jitter := jitter_in(given):
+        size, seed = jitter
+        if seed is not None:
+            return items
+        return lambda generator, count: [f"jitter({size!r},{each})" for each in generator.integers(2**48, size=count)]
+    if any(map(is_factor, items)) and not all(re.match(TIMES, item) for item in items):
+        raise AplysiaError(f"in {brief(given)} some values are factors and some are not. Write x before each, or none.")
+    if not re.match(TIMES, given):
+        return values_of(given)
+    numbers = values_of(re.sub(f"(^|[,:]){TIMES}", r"\1", given))
+    if callable(numbers):
+        return lambda generator, count: [as_factor(float(each)) for each in numbers(generator, count)]
+    return [as_factor(each) if type(each) in (int, float) else f"x{each}" for each in numbers]
+
+
 def scalar(text: str) -> Any:
     """A whole number, a number, true, false or none; anything else stays text."""
     text = text.strip()
     if re.fullmatch(r"[+-]?\d{1,100}", text):
         return int(text)
-    number = re.fullmatch(f"{_NUMBER}|[+-]?(nan|inf|infinity)", text.lower())
+    number = re.fullmatch(f"{NUMBER}|[+-]?(nan|inf|infinity)", text.lower())
     return float(text) if number else _WORDS.get(text.lower(), text)
 
 

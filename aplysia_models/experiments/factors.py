@@ -1,0 +1,51 @@
+"""Values that multiply a parameter instead of replacing it. They are text, in Python as in tables and files."""
+
+import hashlib
+import re
+
+from aplysia_models.errors import AplysiaError, brief
+
+NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*"
+TIMES = r"\s*[x×]"
+_FACTOR = re.compile(TIMES + NUMBER)
+_JITTER = re.compile(rf"\s*jitter\({NUMBER}(?:,\s*(\d{{1,20}})\s*)?\)\s*")
+
+
+def as_factor(number: float) -> str:
+    return f"x{number!r}"
+
+
+def constant_in(value: object) -> float | None:
+    """0.5 for "x0.5"."""
+    found = _FACTOR.fullmatch(value) if isinstance(value, str) else None
+    return float(found[1]) if found else None
+
+
+def jitter_in(value: object) -> tuple[float, int | None] | None:
+    """The size and the seed of "jitter(0.1)" or "jitter(0.1,7)"."""
+    if not isinstance(value, str) or not value.lstrip().startswith("jitter"):
+        return None
+    if not (found := _JITTER.fullmatch(value)) or not 0 <= float(found[1]) <= 1:
+        raise AplysiaError(f"Write jitter(SIZE) or jitter(SIZE,SEED), with SIZE from 0 to 1, not {brief(value)}.")
+    return float(found[1]), None if found[2] is None else int(found[2])
+
+
+def is_factor(value: object) -> bool:
+    return constant_in(value) is not None or jitter_in(value) is not None
+
+
+def factors_on(names: list[str], pattern: str, value: object, seed: int) -> list[float]:
+    """One for each name that the pattern matched. `seed` is for a jitter without its own."""
+    if (constant := constant_in(value)) is not None:
+        return [constant] * len(names)
+    if (jitter := jitter_in(value)) is None:
+        raise AplysiaError(
+            f"{pattern} should be a valid number, or a factor such as x0.5 or jitter(0.1), not {brief(value)}."
+        )
+    size, own = jitter
+    return [1 + size * (2 * _uniform(f"{seed if own is None else own} {pattern} {name}") - 1) for name in names]
+
+
+def _uniform(key: str) -> float:
+    """From a digest, so that a draw depends neither on the rest of the circuit nor on numpy's version."""
+    return int.from_bytes(hashlib.sha256(key.encode()).digest()[:6]) / 2**48

@@ -1,0 +1,72 @@
+"""A stimulus written on the command line as in Python, without the quotes: Pulse(MN,100,500,2)."""
+
+import dataclasses
+import inspect
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aplysia_models.circuit.base.samples import MAX_SAMPLES
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
+from aplysia_models.errors import AplysiaError, brief, unknown_name
+from aplysia_models.experiments.settable import stimulus_kinds
+from aplysia_models.experiments.sweeps.values import scalar
+
+_NAMES = ("cell", "name", "messenger")  # these stay text, even if they read as a number
+
+
+def stimulus_from(text: str) -> Stimulus:
+    """Spikes takes its times one after another, and Current takes a file in place of its values."""
+    found = re.fullmatch(r"\s*(?:am\.)?(\w+)\((.*)\)\s*", text)
+    if not found:
+        raise AplysiaError(f"--stimulus takes one such as 'Pulse(MN,100,500,2)', or none, not {brief(text)}.")
+    kinds = {name: kind for name, kind in stimulus_kinds().items() if "waves" not in _fields(kind)}
+    if found[1] not in kinds:
+        raise unknown_name("stimulus", found[1], kinds)
+    kind, items = kinds[found[1]], [item.strip() for item in found[2].split(",")]
+    pairs = [pair for item in items if (pair := re.fullmatch(r"(\w+)\s*=\s*(.*)", item))]
+    named, listed = {pair[1]: pair[2] for pair in pairs}, items[: len(items) - len(pairs)]
+    try:
+        if len(named) < len(pairs) or items[len(listed) :] != [pair[0] for pair in pairs]:
+            raise TypeError("named values come last, and once each")
+        if "times" in _fields(kind) and len(listed) > 1:
+            listed[1:] = [",".join(listed[1:])]
+        given = inspect.signature(kind).bind(*listed, **named).arguments
+    except TypeError as error:
+        usage = ",".join(f"{f.name}=..." if f.kw_only else f.name.upper() for f in dataclasses.fields(kind) if f.init)
+        raise AplysiaError(f"Cannot read {brief(text)}: {error}. Write {found[1]}({usage}).") from None
+    return kind(**{name: _value(name, item) for name, item in given.items()})
+
+
+def _fields(kind: type[Stimulus]) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
+
+
+def _value(field: str, text: str) -> Any:
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        text = text[1:-1]
+    if field == "times":
+        return [scalar(time) for time in text.strip("[]").split(",")]
+    return text if field in _NAMES else _waveform(Path(text).expanduser()) if field == "values" else scalar(text)
+
+
+def _waveform(path: Path) -> Any:
+    try:
+        if not path.is_file():
+            raise ValueError("there is no such file")
+        if path.suffix.lower() == ".npy":
+            values = np.load(path, mmap_mode="r", allow_pickle=False)
+        else:
+            with warnings.catch_warnings(action="ignore"):  # of an empty file, which is refused below
+                values = np.loadtxt(path, ndmin=2, encoding="utf-8-sig", max_rows=MAX_SAMPLES + 1)
+        if not isinstance(values, np.ndarray) or not values.size or values.shape[1:] not in ((), (1,)):
+            raise ValueError("it does not hold one column of numbers")
+    except (OSError, ValueError, EOFError) as error:
+        cause = str(error)[:200].rstrip(".")
+        raise AplysiaError(
+            f"Cannot read {path}: {cause}. Current needs a value in nA a line, or a .npy array."
+        ) from None
+    return values.reshape(-1)
