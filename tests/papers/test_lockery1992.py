@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import support
 from pytest import approx
@@ -81,6 +82,25 @@ def test_a_probe_gives_what_the_whole_circuit_would():
         assert strengths[name.removesuffix(".v")] == approx(peak, abs=0.05)
 
 
+@pytest.mark.parametrize("cells", [["DE_L"], ["IN1_R", "VE_R"], ["IN2_L"]])
+def test_naming_the_cells_changes_no_response(cells):
+    circuit = lockery1992.build(4)
+    whole = protocols.respond(circuit, "PV_L+PV_R")[cells]
+    assert protocols.respond(circuit, "PV_L+PV_R", cells).to_numpy() == approx(whole.to_numpy(), abs=0.01)
+
+
+def test_the_figures_mirror_the_left_interneurons_into_what_the_right_ones_measure():
+    mirrored = support.figure_tables("lockery1992", "fig12")["strengths"].xs(0).drop(columns="bend")
+    pd.testing.assert_frame_equal(mirrored, lockery1992.connection_strengths(lockery1992.build(4)), atol=0.02)
+
+
+def test_the_free_pair_excites_the_inhibitors_once_a_ventral_touch_excites_vi():
+    targets, ventral = lockery1992.read_targets(), (["PV_L", "PV_R", "PV_L+PV_R"], ["VI_L", "VI_R"])
+    targets.loc[ventral] = targets.loc[ventral].abs()
+    psps = protocols.peaks(protocols.probe(lockery1992.build(20, targets=targets), "IN10_L"))
+    assert min(psps["DI_L"], psps["DI_R"], max(psps["VI_L"], psps["VI_R"])) > 0
+
+
 def test_a_lesioned_network_can_be_measured_and_drawn():
     strengths = lockery1992.connection_strengths(lockery1992.build(4).without("PD_L", "VE_R", "IN1_L"))
     assert list(strengths.index) == ["IN1_R", "IN2_L", "IN2_R"]
@@ -116,7 +136,12 @@ def test_bad_arguments_are_refused(call, message):
 
 
 def test_which_claims_hold():
-    failing = {"fig9.additive": approx(0.24, abs=0.03), "fig13.ventral_share": approx(44, abs=4)}
+    failing = {
+        "fig9.additive": approx(0.24, abs=0.03),
+        "fig13.ventral_share": approx(44, abs=4),
+        "fig13.inhibit_all": approx(0, abs=2),
+        "fig14.inhibitors": approx(0, abs=1),
+    }
     # Six here, but one network's verdict is the sign of a small PSP, which rounding in a long fit could turn.
     if not support.findings("lockery1992")["fig12.lateral"].holds:
         failing["fig12.lateral"] = 5

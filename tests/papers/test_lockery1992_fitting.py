@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.optimize
 import support
@@ -22,15 +23,35 @@ def fit(*arguments, **options):
     return lockery1992.optimize(*arguments, progress=False, **options)
 
 
-def objective():
-    return Objective(lockery1992.read_targets().to_numpy(), motor_layer().synapses.values())
+def objective(targets=None, integration="exact"):
+    return Objective(lockery1992.read_targets(targets), motor_layer().synapses.values(), integration)
 
 
-@given(st.integers(0, 1000), st.integers(1, 3), st.sampled_from([parameters.COUPLED, LOOPED, ()]))
-def test_the_gradient_agrees_with_finite_differences(seed, pairs, coupled):
+def weights_of(fitted):
+    inputs, outputs = np.split(fitted.weights["weight_na"].to_numpy(), 2)
+    return Weights(inputs.reshape(-1, 4, 2), outputs.reshape(-1, 8))
+
+
+def invented(patterns):
+    """Sums of the stand-in's single cells, a little compressed."""
+    singles = lockery1992.read_targets()
+    return pd.DataFrame({name: 0.9 * singles.loc[name.split("+")].sum() for name in patterns}).T
+
+
+PATTERN_SETS = st.lists(st.sampled_from(parameters.ALL_PATTERNS), min_size=1, max_size=6, unique=True)
+
+
+@given(
+    st.integers(0, 1000),
+    st.integers(1, 3),
+    st.sampled_from([parameters.COUPLED, LOOPED, ()]),
+    PATTERN_SETS,
+    st.sampled_from(["exact", "euler"]),
+)
+def test_the_gradient_agrees_with_finite_differences(seed, pairs, coupled, patterns, integration):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(parameters, "COUPLED", coupled)
-        evaluate = objective()
+        evaluate = objective(invented(patterns), integration)
     coordinates = Coordinates(pairs, 0, 1.35)
     point = coordinates.start(seed) * np.tile([3] * 4 + [1] * 4 + [10] * 8, pairs)  # motor neurons release too
     gradient = coordinates.gradient(point, evaluate(coordinates.weights(point)).gradient)
@@ -43,8 +64,7 @@ def test_the_gradient_agrees_with_finite_differences(seed, pairs, coupled):
 def test_neuron_agrees_with_the_optimiser(interneurons, coupled, monkeypatch):
     monkeypatch.setattr(parameters, "COUPLED", coupled)
     fitted = fit(interneurons, iterations=150)
-    inputs, outputs = np.split(fitted.weights["weight_na"].to_numpy(), 2)
-    predicted = objective()(Weights(inputs.reshape(-1, 4, 2), outputs.reshape(-1, 8))).voltages
+    predicted = objective()(weights_of(fitted)).voltages
     runs = {name: protocols.respond(fitted.circuit, name).loc[10:, MOTOR].to_numpy().T for name in parameters.PATTERNS}
     assert np.array([runs[name] for name in parameters.DISTINCT_PATTERNS]) == approx(predicted, abs=0.03)
     miss = np.array(list(runs.values())) - lockery1992.read_targets().to_numpy()[..., None] * kernels.template(
@@ -52,6 +72,47 @@ def test_neuron_agrees_with_the_optimiser(interneurons, coupled, monkeypatch):
     )
     assert fitted.error == approx(np.abs(miss).mean(), abs=0.002)
     assert fitted.history["loss"].iloc[-1] == approx(0.5 * (miss**2).sum() * 0.01, rel=0.02)
+
+
+def stepped_by_euler(circuit, pattern):
+    """Eqs 4, 5 and 7, one synapse and one step of 10 ms at a time."""
+    v, s, rows = dict.fromkeys(circuit.cells, 0.0), dict.fromkeys(circuit.synapses, 0.0), []
+    for step in range(100):
+        v |= {cell: 10.0 * (cell in pattern and step < 50) for cell in parameters.SENSORY_CELLS}
+        current = dict.fromkeys(v, 0.0)
+        for name, synapse in circuit.synapses.items():
+            pre, post = synapse.pre, synapse.post
+            if "<->" in name:
+                current[pre] += (v[post] - v[pre]) / 180
+                current[post] += (v[pre] - v[post]) / 180
+            else:
+                current[post] += synapse.weight * s[name]
+                s[name] += 10 / synapse.tau * ((1 / (1 + 77.44 * v[pre] ** -1.764) if v[pre] > 0 else 0) - s[name])
+        # The step equals the membrane's time constant, so nothing of the last voltage remains.
+        v = {cell: (40 if cell.startswith("IN") else 20) * current[cell] for cell in v}
+        rows.append([v[cell] for cell in MOTOR])
+    return np.array(rows).T
+
+
+def test_forward_euler_is_the_papers_recursion_and_near_to_neuron():
+    fitted = fit(4, integration="euler", iterations=60)
+    assert "forward Euler" in fitted.circuit.name
+    evaluation = objective(integration="euler")(weights_of(fitted))
+    assert evaluation.error == approx(fitted.error)
+    stepped = np.array([stepped_by_euler(fitted.circuit, name) for name in parameters.DISTINCT_PATTERNS])
+    assert evaluation.voltages == approx(stepped, abs=1e-9)
+    accurate = protocols.respond(fitted.circuit, "PD_L", MOTOR).loc[10:].to_numpy().T
+    assert 0.05 < np.abs(stepped[0] - accurate).max() < 0.4
+
+
+@pytest.mark.parametrize("patterns", [["PV_R"], ["PD_R", "PD_L", "PD_R+PV_L", "PD_L+PD_R+PV_L+PV_R"]])
+def test_any_set_of_patterns_is_fitted_and_each_row_counts_once(patterns):
+    targets = invented(patterns)
+    fitted = fit(12, targets=targets)
+    assert fitted.outcome == "tolerance reached"
+    runs = np.array([protocols.respond(fitted.circuit, name, MOTOR).loc[10:].to_numpy().T for name in patterns])
+    miss = runs - targets.to_numpy()[..., None] * kernels.template(kernels.TIMES)
+    assert fitted.error == approx(np.abs(miss).mean(), abs=0.003)
 
 
 @pytest.mark.parametrize("method", ["lbfgs", "descent"])
@@ -126,7 +187,10 @@ def test_a_users_targets_are_the_ones_fitted():
 
 
 def test_the_stand_in_keeps_its_label_when_passed_back():
-    assert "synthetic" in fit(4, targets=lockery1992.read_targets(), iterations=0).circuit.name
+    table = lockery1992.read_targets()
+    extended = pd.concat([table, invented(["PD_L+PV_R"])])
+    for targets, label in ((table, ", synthetic"), (table.iloc[:3], ", synthetic"), (extended, ", partly synthetic")):
+        assert label in fit(4, targets=targets, iterations=0).circuit.name
 
 
 def test_build_warns_of_a_poor_fit_to_a_users_targets():
@@ -141,6 +205,7 @@ def test_build_warns_of_a_poor_fit_to_a_users_targets():
         *({"seed": seed} for seed in (-1, 0.5, None)),
         {"targets": 3},
         {"method": "adam"},
+        {"integration": "rk4"},
         {"tolerance": float("nan")},
         {"iterations": 10**9},
         {"dorsal_pairs": 21},

@@ -28,6 +28,14 @@ def test_order_and_letter_case_do_not_matter(rows, columns, as_column):
     pd.testing.assert_frame_equal(read_targets(table.reset_index() if as_column else table), TABLE)
 
 
+def test_any_set_of_patterns_is_read(tmp_path):
+    table = TABLE.loc[["PD_L", "PV_L+PV_R", "PV_R"]].set_axis(["pv_r + PD_L", "PV_R+PV_L+PD_R+PD_L", "PV_R"])
+    table.to_csv(tmp_path / "targets.csv")
+    peaks = read_targets(tmp_path / "targets.csv")
+    assert list(peaks.index) == ["PV_R", "PD_L+PV_R", "PD_L+PD_R+PV_L+PV_R"]
+    assert peaks.loc["PD_L+PV_R"].tolist() == TABLE.loc["PD_L"].tolist()
+
+
 @pytest.mark.parametrize(
     ("title", "options", "encoding"),
     [
@@ -48,11 +56,13 @@ def test_files_are_read_as_people_save_them(tmp_path, title, options, encoding):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (TABLE.drop(["PV_R", "PD_L+PD_R"]), r"no row for PV_R, PD_L\+PD_R"),
+        (TABLE.iloc[:0], "no rows"),
         (TABLE.drop(columns=["DE_R", "VI_L"]), "no column for DE_R, VI_L"),
         (TABLE.iloc[[0, *range(8)]], "more than one row for PD_L"),
         (TABLE.iloc[:, [2, *range(8)]], "more than one column for VE_L"),
-        (TABLE.rename(index={"PV_L": "PD_L+PV_R"}), r"No pattern matches 'PD_L\+PV_R'"),
+        (TABLE.rename(index={"PV_L": "PD_L+DE_R"}), r"No pattern matches 'PD_L\+DE_R'"),
+        (TABLE.rename(index={"PV_L": "PV_L+PV_L"}), "No pattern matches"),
+        (TABLE.iloc[:1].rename(index={"PD_L": "PD_L+PD_R+PV_L+PV_R"}), "not mirror-symmetric"),
         (changed("PV_L", "DI_R", np.nan), "no number at DI_R for PV_L"),
         (changed("PV_L", "DI_R", "big"), "DI_R"),
         (changed("PV_L", "DI_R", np.inf), "DI_R"),

@@ -48,4 +48,8 @@ PAPER = Paper(
         "The networks are fitted by L-BFGS-B, not by the paper's gradient descent. Many networks fit equally well, "
         "and which one is found depends on the method.",
     ),
+    rely_on="The circuit and the method of fitting it work as the paper describes: interneurons that all hear every "
+    "touch can make every bend, and four are enough. You can fit it to your own recordings.",
+    do_not_rely_on="We did not have the leech's measured responses and fitted invented ones, so no fitted weight or "
+    "cell type says anything about the animal.",
 )

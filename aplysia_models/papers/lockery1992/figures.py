@@ -1,7 +1,6 @@
 """Drawing each figure from its tables."""
 
 import functools
-import math
 from collections.abc import Callable, Mapping
 
 import matplotlib.figure
@@ -68,7 +67,7 @@ def draw_fig2(data: Tables) -> Drawing:
 
 @synthetic
 def draw_fig3(data: Tables) -> Drawing:
-    figure, errors = _responses_and_errors(data["traces"])
+    figure, errors = _responses_and_errors(data["traces"], f"40 interneurons; {tables.FIG3_PATTERN} stimulated")
     errors.bar(data["errors"]["seed"], data["errors"]["error_mv"], color=style.GREY)
     errors.axhline(0.18, color=style.BLACK, linestyle=":", label="paper: 0.18")
     errors.set(xlabel="Seed", ylabel="Mean error (mV)", ylim=(0, 0.22), xticks=tables.SEEDS)
@@ -115,34 +114,42 @@ def draw_fig7(data: Tables) -> Drawing:
         "Motor neurons": OUTPUTS,
     }
     widths = [len(cells) for cells in groups.values()]
-    figure, [row] = style.panels(1, 3, width=10, height=3, sharey=True, width_ratios=widths)
+    figure, [row] = style.panels(1, 3, width=10, height=3.6, sharey=True, width_ratios=widths)
     limit = voltages.abs().to_numpy().max()
     for axes, (title, cells) in zip(row, groups.items(), strict=True):
         image = axes.imshow(voltages.loc[cells].T, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
         axes.set_xticks(range(len(cells)), cells, rotation=90, fontsize=7)
         axes.axhline(len(tables.FIG7_TIMES) - 0.5, color=style.BLACK, linewidth=0.8)
         axes.set_title(title)
-    row[0].set_yticks(range(voltages.shape[1]), voltages.columns)
+    moments = ("before", "10 ms before the end", "30 ms after", "200 ms after")
+    labels = [f"Both {pair} cells: {moment}" for pair in ("PD", "PV") for moment in moments]
+    row[0].set_yticks(range(voltages.shape[1]), labels)
     figure.colorbar(image, ax=row, label="Voltage (mV)", pad=0.01)
     return figure
 
 
 @synthetic
 def draw_fig8(data: Tables) -> Drawing:
-    figure, [[motor, difference, falls]] = style.panels(1, 3, height=3.5)
+    figure, [[inputs, motor], [difference, falls]] = style.panels(2, 2, height=5.6)
     control = data["traces"]["control"]
     motor.plot(control, color=style.BLACK, label="control")
     for name, trace in data["traces"].drop(columns="control").items():
+        inputs.plot(data["inputs"][name], label=name)
         motor.plot(trace, "--", label=f"without {name}")
-        difference.plot(control - trace, "--")
-    motor.set(xlabel=_TIME, ylabel="DE_L (mV)")
-    difference.set(xlabel=_TIME, ylabel="Control minus lesioned (mV)")
-    falls.plot(range(1, len(data["removals"]) + 1), data["removals"]["fall_mv"].sort_values(), "o", color=style.GREY)
+        difference.plot(control - trace)
+    inputs.set(title="Two interneurons; PD_L stimulated (shaded)", ylabel="Voltage (mV)")
+    motor.set(title="The motor neuron", ylabel="DE_L (mV)")
+    difference.set(title="What each adds to DE_L", ylabel="Control minus lesioned (mV)")
+    fall = data["removals"]["fall_mv"].sort_values()
+    falls.plot(range(1, len(fall) + 1), fall, "o", color=style.GREY)
     falls.axhline(1, color=style.BLACK, linestyle=":", label="paper: about 1 mV")
-    falls.set(xlabel="Interneuron removed, by rank", ylabel="Fall of the peak (mV)")
-    for axes in (motor, difference):
+    title = f"All {len(fall)}: median {fall.median():.2f} mV, largest {fall.max():.1f} mV".replace("-", "−")
+    falls.set(title=title, xlabel="Interneuron removed, by rank", ylabel="Fall of the peak (mV)")
+    for axes in (inputs, motor, difference):
+        axes.set_xlabel(_TIME)
         _shade(axes)
-    figure.legend(loc="outside lower center", ncols=4)
+    for axes, place in ((inputs, "upper right"), (motor, "lower right"), (falls, "upper left")):
+        axes.legend(loc=place)
     return figure
 
 
@@ -179,17 +186,17 @@ def draw_fig10(data: Tables) -> Drawing:
 
 @synthetic
 def draw_fig11(data: Tables) -> Drawing:
-    figure, errors = _responses_and_errors(data["traces"])
+    figure, errors = _responses_and_errors(data["traces"], "4 interneurons; PD_R and PV_R stimulated")
     _draw_errors(errors, data["errors"])
     return figure
 
 
 @synthetic
 def draw_fig12(data: Tables) -> Drawing:
-    figure, grid = style.panels(2, 3, height=3.5)
+    figure, grid = style.panels(2, 3, width=10, height=3.7)
     for axes, seed in zip((axes for row in grid for axes in row), tables.SEEDS, strict=True):
         network = pd.DataFrame(data["strengths"].xs(seed))
-        draw_dominoes(axes, network)
+        draw_dominoes(axes, network, scaled_to=data["strengths"])
         axes.set_title(f"Seed {seed}: {' and '.join(network['bend'].iloc[::2])}")
     return figure
 
@@ -210,17 +217,17 @@ def draw_fig13(data: Tables) -> Drawing:
 @synthetic
 def draw_fig14(data: Tables) -> Drawing:
     figure, [[network], [free]] = style.panels(2, width=10, height=4.6, height_ratios=[1, 1.3])
-    full = math.ceil(max(data[name][INPUTS + OUTPUTS].abs().to_numpy().max() for name in ("strengths", "free")))
-    draw_dominoes(network, data["strengths"], per_row=20, full=full)
+    both = pd.concat([data["strengths"], data["free"]], ignore_index=True)
+    draw_dominoes(network, data["strengths"], per_row=20, scaled_to=both)
     network.set_title(f"A  Seed 0. Long fits reach {data['errors']['error_mv'].mean():.2f} mV (paper: 0.29–0.30)")
     left = data["free"].iloc[::2]
     labels = [f"seed {seed}\n{bend}" for seed, bend in zip(tables.SEEDS, left["bend"], strict=True)]
-    draw_dominoes(free, left.set_axis(labels), full=full)
+    draw_dominoes(free, left.set_axis(labels), scaled_to=both)
     free.set_title("B  The free interneuron IN10_L of six networks")
     return figure
 
 
-def _responses_and_errors(traces: pd.DataFrame) -> tuple[Drawing, Axes]:
+def _responses_and_errors(traces: pd.DataFrame, title: str) -> tuple[Drawing, Axes]:
     """Draws each kind of motor neuron against its target, and leaves a panel for the errors."""
     figure, [[*responses, errors]] = style.panels(1, 5, width=10, height=3.4, width_ratios=[1, 1, 1, 1, 1.2])
     for axes, kind in zip(responses, _MOTOR_KINDS, strict=True):
@@ -233,6 +240,8 @@ def _responses_and_errors(traces: pd.DataFrame) -> tuple[Drawing, Axes]:
         _shade(axes)
     responses[0].autoscale()
     responses[0].set_ylabel("Voltage (mV)")
+    responses[0].set_title(f"{title} (shaded)\n{_MOTOR_KINDS[0]}")
+    errors.set_title("All eight patterns")
     figure.legend(*responses[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure, errors
 
@@ -271,18 +280,20 @@ FIGURES = (
            tables.fig4, draw_fig4),
     Figure("fig5", "Fig. 5B: a 40-interneuron network",
            "Each domino is an interneuron: its inputs on top, then its outputs to inhibitors and to excitors. A "
-           "square's area is the peak PSP; white excites and black inhibits.",
+           "square's area is the peak PSP, on one scale for inputs and one for outputs; white excites and black "
+           "inhibits.",
            tables.fig5, draw_fig5),
     Figure("fig6", "Fig. 6: connection strengths",
            "The PSPs of Fig. 5B. In the paper small ones are commonest, and outputs are about symmetric around 0.",
            tables.fig6, draw_fig6),
     Figure("fig7", "Fig. 7: a distributed code that changes with time",
-           "Every cell before both dorsal or both ventral P cells are stimulated, 10 ms before the stimulus ends "
-           "(rising), and 30 ms after (falling).",
+           "Every cell before both dorsal or both ventral P cells are stimulated, 10 ms before the stimulus ends, "
+           "and 30 ms after. The interneurons have fallen by then. Unlike the paper's, our motor neurons are still at "
+           "their peak, since their synapses take 200 ms, so we add a later row.",
            tables.fig7, draw_fig7),
     Figure("fig8", "Fig. 8: removing one interneuron",
-           "The response of DE_L to PD_L, without the mixed and the fast interneuron that matter most, and the "
-           "effect of removing each of the 40.",
+           "The response of DE_L to PD_L, without the most typically mixed and the fastest of the interneurons that "
+           "excite it, and the effect of removing each of the 40.",
            tables.fig8, draw_fig8),
     Figure("fig9", "Fig. 9: sources of nonlinearity",
            "Both ventral P cells together, against the sum of each alone. The bars are not in the paper; for the last, "
@@ -296,8 +307,7 @@ FIGURES = (
            f"for this comparison the 40-interneuron fits go on for {tables.LONG_FIT} iterations.",
            tables.fig11, draw_fig11),
     Figure("fig12", "Fig. 12: the range of 4-interneuron networks",
-           "Each title names the bends that the two pairs would make through the excitors. Each network has its own "
-           "scale.",
+           "Each title names the bends that the two pairs would make through the excitors.",
            tables.fig12, draw_fig12),
     Figure("fig13", "Fig. 13: predicting the missing interneurons",
            "Nine pairs must excite DE and inhibit VE, like the identified interneurons. Nine more are free.",

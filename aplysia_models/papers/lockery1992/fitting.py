@@ -16,9 +16,9 @@ from aplysia_models.circuit.synapses.graded import GradedSynapse
 from aplysia_models.errors import AplysiaError
 from aplysia_models.papers.lockery1992 import descent
 from aplysia_models.papers.lockery1992 import parameters as p
-from aplysia_models.papers.lockery1992.kernels import Array
+from aplysia_models.papers.lockery1992.kernels import Array, Integration
 from aplysia_models.papers.lockery1992.objective import Evaluation, Objective
-from aplysia_models.papers.lockery1992.targets import TargetSource, read_targets
+from aplysia_models.papers.lockery1992.targets import TargetSource, origin_of, read_targets
 from aplysia_models.papers.lockery1992.weights import Coordinates
 from aplysia_models.papers.lockery1992.wiring import motor_layer, wire
 
@@ -61,6 +61,7 @@ def optimize(
     targets: TargetSource = None,
     *,
     method: Method = "lbfgs",
+    integration: Integration = "exact",
     tolerance: float = p.TOLERANCE,
     iterations: int | None = None,
     dorsal_pairs: int | None = None,
@@ -72,6 +73,8 @@ def optimize(
     interneurons: an even number; they come in left-right pairs.
     targets: peak responses in mV, as a file or a DataFrame (see `read_targets`). The default is SYNTHETIC.
     method: "lbfgs" (L-BFGS-B), or the paper's "descent" with a rate for each weight.
+    integration: how the fit crosses its 10 ms steps: "exact", or the paper's forward "euler". The errors in the
+        history are then Euler's. NEURON still runs the circuit accurately, and differs by a few tenths of a mV.
     tolerance: the fit ends at this mean error, in mV; or when it stalls; or after `iterations`.
     dorsal_pairs: how many pairs must excite DE and inhibit VE. As in the paper, 9 for 36 or 20 interneurons, else 0.
     input_floor: the smallest PSP from a P cell. As in the paper, 1.35 mV, or 0 for 4 or 2 interneurons.
@@ -84,9 +87,9 @@ def optimize(
     tolerance = checked("tolerance", tolerance, NonNegative)
     coordinates = _coordinates(interneurons, dorsal_pairs, input_floor)
     peaks = read_targets(targets)
-    objective = Objective(peaks.to_numpy(), motor_layer().synapses.values())
-    origin = "synthetic" if targets is None or peaks.equals(read_targets()) else "own"
-    name = f"lockery1992 ({interneurons} interneurons, seed {seed}, {origin} targets)"
+    objective = Objective(peaks, motor_layer().synapses.values(), checked("integration", integration, Integration))
+    scheme = ", forward Euler" if integration == "euler" else ""
+    name = f"lockery1992 ({interneurons} interneurons, seed {seed}, {origin_of(peaks)} targets{scheme})"
 
     with _progress_line(checked("progress", progress, Flag), limit) as show:
         search = _Search(objective, coordinates, tolerance, limit, round(_STALLED_SPAN * usual_limit), show)

@@ -1,4 +1,6 @@
-"""Closed forms of the model's parts, at the optimiser's time steps."""
+"""The model's parts at the optimiser's time steps: in closed form, and as the paper's forward Euler gives them."""
+
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +8,7 @@ from numpy.typing import NDArray
 from aplysia_models.papers.lockery1992 import parameters as p
 
 Array = NDArray[np.float64]
+Integration = Literal["exact", "euler"]
 
 TIMES = p.TIME_STEP * np.arange(1, p.STEPS + 1, dtype=float)  # ms from the stimulus's onset; at 0 all is at rest
 
@@ -53,6 +56,28 @@ def filter_matrix(tau1: float, tau2: float) -> Array:
     # A sample is a triangle, which is three ramps.
     lag, step = TIMES - TIMES[:, None], p.TIME_STEP
     return (ramp_response(lag + step) - 2 * ramp_response(lag) + ramp_response(lag - step)) / step
+
+
+def euler_input_psps() -> Array:
+    """`input_psps` at TIMES, by forward Euler."""
+    resistance, membrane = p.INTERNEURON
+    released = release(np.array(p.STEP_VOLTAGE))[0] * (TIMES - p.TIME_STEP < p.STEP_DURATION)
+    # The P cell steps at time 0, which is one sample before TIMES begins.
+    shapes = [np.convolve(released, _euler_impulse(tau, membrane)[1:])[: p.STEPS] for tau in p.INPUT_TAUS.values()]
+    return resistance * np.array(shapes)
+
+
+def euler_filter_matrix(tau1: float, tau2: float) -> Array:
+    """`filter_matrix` by forward Euler, in which each filter also delays its input by a step."""
+    steps = np.arange(p.STEPS)
+    return np.triu(_euler_impulse(tau1, tau2)[np.abs(steps - steps[:, None])])
+
+
+def _euler_impulse(tau1: float, tau2: float) -> Array:
+    """The output of two filters 0, 1 ... STEPS steps after an input of 1 for one step."""
+    rates = (p.TIME_STEP / tau1, p.TIME_STEP / tau2)
+    first, second = (np.append(0, rate * (1 - rate) ** np.arange(p.STEPS)) for rate in rates)
+    return np.convolve(first, second)[: p.STEPS + 1]
 
 
 def _step_response(times: Array, tau1: float, tau2: float) -> Array:

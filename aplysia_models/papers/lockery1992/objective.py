@@ -9,19 +9,15 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
 from aplysia_models.circuit.synapses.graded import GradedSynapse
 from aplysia_models.circuit.synapses.synapse import Synapse
+from aplysia_models.papers.lockery1992 import kernels
 from aplysia_models.papers.lockery1992 import parameters as p
-from aplysia_models.papers.lockery1992.kernels import TIMES, Array, filter_matrix, input_psps, release, template
+from aplysia_models.papers.lockery1992.kernels import TIMES, Array, Integration, release, template
 from aplysia_models.papers.lockery1992.weights import Weights
-
-_COUNTS = np.array(list(p.DISTINCT_PATTERNS.values()), dtype=float)[:, None, None]
-_TOUCHED = np.array(
-    [[cell in name.split("+") for cell in p.SENSORY_CELLS] for name in p.DISTINCT_PATTERNS], dtype=float
-)
-_INPUT_PSPS = input_psps(TIMES)
 
 _SETTLED = 1e-12  # relative
 _MAX_PASSES = 100
@@ -41,7 +37,7 @@ class MotorLayer:
     the next until nothing changes: three passes for the paper's, and a few more if there are loops.
     """
 
-    def __init__(self, synapses: Iterable[Synapse]) -> None:
+    def __init__(self, synapses: Iterable[Synapse], integration: Integration) -> None:
         count, (resistance, tau) = len(p.MOTOR_CELLS), p.MOTOR
         chemical, conductances = np.zeros((count, count)), np.eye(count) / resistance
         for synapse in synapses:
@@ -53,6 +49,7 @@ class MotorLayer:
         self._releasing = np.flatnonzero(chemical.any(axis=0))
         self._chemical = chemical[:, self._releasing]
         leaks, self._modes = np.linalg.eigh(conductances)
+        filter_matrix = kernels.euler_filter_matrix if integration == "euler" else kernels.filter_matrix
         self._filters = np.array([filter_matrix(p.MOTOR_TAU, tau / resistance / leak) / leak for leak in leaks])
         self._reversed_filters = np.ascontiguousarray(self._filters.swapaxes(1, 2))
 
@@ -84,25 +81,32 @@ class MotorLayer:
 
 
 class Objective:
-    def __init__(self, peaks: Array, motor_synapses: Iterable[Synapse]) -> None:
-        """`peaks` is [pattern, motor neuron], in mV, for all eight patterns."""
-        self._wanted = peaks[[p.PATTERNS.index(name) for name in p.DISTINCT_PATTERNS], :, None] * template(TIMES)
-        self._motor = MotorLayer(motor_synapses)
+    def __init__(
+        self, peaks: pd.DataFrame, motor_synapses: Iterable[Synapse], integration: Integration = "exact"
+    ) -> None:
+        """`peaks` is from `read_targets`."""
+        counts = p.distinct(peaks.index)
+        self._counts = np.array(list(counts.values()), dtype=float)[:, None, None]
+        self._touched = np.array([[cell in name.split("+") for cell in p.SENSORY_CELLS] for name in counts], float)
+        self._wanted = peaks.loc[list(counts)].to_numpy()[..., None] * template(TIMES)
+        self._samples = peaks.size * len(TIMES)
+        self._input_psps = kernels.euler_input_psps() if integration == "euler" else kernels.input_psps(TIMES)
+        self._motor = MotorLayer(motor_synapses, integration)
 
     def __call__(self, weights: Weights) -> Evaluation:
-        released, slopes = release((_TOUCHED @ weights.inputs).swapaxes(0, 1) @ _INPUT_PSPS)
+        released, slopes = release((self._touched @ weights.inputs).swapaxes(0, 1) @ self._input_psps)
         voltages, motor_slopes = self._motor.forward(weights.outputs.T @ released)
 
         miss = voltages - self._wanted
-        counted = _COUNTS * miss
+        counted = self._counts * miss
         by_voltage = counted * (p.TIME_STEP / 1000)
         loss = 0.5 * (by_voltage * miss).sum()
-        error = np.abs(counted).sum() / (len(p.PATTERNS) * miss[0].size)
+        error = np.abs(counted).sum() / self._samples
 
         by_drive = self._motor.backward(by_voltage, motor_slopes)
         by_output = (released @ by_drive.swapaxes(1, 2)).sum(axis=0)
         by_interneuron = slopes * (weights.outputs @ by_drive)
-        by_input = _TOUCHED.T @ (by_interneuron @ _INPUT_PSPS.T).swapaxes(0, 1)
+        by_input = self._touched.T @ (by_interneuron @ self._input_psps.T).swapaxes(0, 1)
         return Evaluation(float(loss), float(error), Weights(by_input, by_output), voltages)
 
 

@@ -1,5 +1,8 @@
 """The numbers in the paper's Materials and Methods. Voltages are measured from rest."""
 
+import itertools
+from collections.abc import Iterable
+
 from aplysia_models.circuit.synapses.graded import LinearRelease, SigmoidRelease
 
 SENSORY_CELLS = ("PD_L", "PV_L", "PV_R", "PD_R")
@@ -36,6 +39,9 @@ TEMPLATE_FALL = ((25.0, 1000.0), (80.0, 200.0))  # Eq. 12
 
 PATTERNS = ("PD_L", "PV_L", "PV_R", "PD_R", "PD_L+PD_R", "PV_L+PV_R", "PD_L+PV_L", "PD_R+PV_R")
 DORSAL_PAIR, VENTRAL_PAIR = PATTERNS[4:6]
+# The paper's eight, then every other set of P cells.
+_SETS = ("+".join(cells) for count in (2, 3, 4) for cells in itertools.combinations(sorted(SENSORY_CELLS), count))
+ALL_PATTERNS = tuple(dict.fromkeys((*PATTERNS, *_SETS)))
 
 # The standard stimuli
 STEP_VOLTAGE, STEP_DURATION = 10.0, 500.0  # mV, ms: a P cell
@@ -58,5 +64,13 @@ def mirrored(name: str) -> str:
     return "+".join(sorted(cells))
 
 
-# Weights and targets are mirror-symmetric, so one of two mirror-image patterns can count for both.
-DISTINCT_PATTERNS = {name: 1 if name == mirrored(name) else 2 for name in PATTERNS if name <= mirrored(name)}
+def distinct(patterns: Iterable[str]) -> dict[str, int]:
+    """Weights and targets are mirror-symmetric, so the first of two mirror-image patterns can count for both."""
+    counts: dict[str, int] = {}
+    for name in patterns:
+        first = mirrored(name) if mirrored(name) in counts else name
+        counts[first] = counts.get(first, 0) + 1
+    return counts
+
+
+DISTINCT_PATTERNS = distinct(PATTERNS)

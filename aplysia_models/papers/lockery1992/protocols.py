@@ -1,14 +1,18 @@
 """The paper's stimuli, and its measures of a network. Every one of them runs NEURON."""
 
+from collections.abc import Collection, Sequence
+
 import numpy as np
 import pandas as pd
 
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli.electrodes import Clamp, Pulse
+from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
 from aplysia_models.engine.simulation import simulate
 from aplysia_models.errors import AplysiaError, unknown_name
 from aplysia_models.papers.lockery1992 import parameters as p
 from aplysia_models.papers.paper import traces_from
+from aplysia_models.results.result import Result
 
 ONSET = 100.0  # ms
 DURATION = ONSET + p.STEPS * p.TIME_STEP
@@ -30,20 +34,24 @@ def standard_stimulus() -> list[Clamp]:
     return touch(p.DORSAL_PAIR)
 
 
-def respond(circuit: Circuit, pattern: str) -> pd.DataFrame:
-    """A column of voltages for each cell, every 10 ms from 100 ms before a touch until 1 s after its onset."""
-    traces = traces_from(simulate(circuit, touch(pattern), DURATION, sample=p.TIME_STEP), ONSET, ONSET)
-    return traces.rename(columns=lambda name: name.removesuffix(".v"))
+def respond(circuit: Circuit, pattern: str, cells: Sequence[str] | None = None) -> pd.DataFrame:
+    """A column of voltages for each cell, every 10 ms from 100 ms before a touch until 1 s after its onset.
+
+    Naming the `cells` saves time: silent P cells, and whatever does not act on these, are then left out.
+    """
+    stimuli, record = touch(pattern), None
+    if cells is not None:
+        kept = _upstream(circuit, cells).difference(p.SENSORY_CELLS).union(clamp.cell for clamp in stimuli)
+        circuit, record = _part(circuit, kept), [f"{cell}.v" for cell in cells]
+    return _by_cell(simulate(circuit, stimuli, DURATION, record=record, sample=p.TIME_STEP))
 
 
 def probe(circuit: Circuit, interneuron: str) -> pd.DataFrame:
     """The same for the standard current in an interneuron, and the motor neurons, until 1 s after its end."""
     # The other cells stay at rest, so leaving them out changes nothing but the time taken.
-    cells = {name: cell for name, cell in circuit.cells.items() if name == interneuron or name in p.MOTOR_CELLS}
-    part = Circuit(cells, [s for s in circuit.synapses.values() if s.pre in cells and s.post in cells])
+    part = _part(circuit, {interneuron, *p.MOTOR_CELLS})
     pulse = Pulse(interneuron, ONSET, p.PROBE_DURATION, p.PROBE_CURRENT)
-    traces = traces_from(simulate(part, [pulse], ONSET + p.PROBE_DURATION + 1000), ONSET, ONSET)
-    return traces.rename(columns=lambda name: name.removesuffix(".v"))
+    return _by_cell(simulate(part, [pulse], ONSET + p.PROBE_DURATION + 1000))
 
 
 def peaks(traces: pd.DataFrame) -> "pd.Series[float]":
@@ -62,10 +70,31 @@ def connection_strengths(circuit: Circuit) -> pd.DataFrame:
     interneurons = interneurons_of(circuit) if isinstance(circuit, Circuit) else []
     if not interneurons or circuit.cells.keys().isdisjoint(p.MOTOR_CELLS):
         raise AplysiaError("connection_strengths needs a circuit from lockery1992.build, with some interneurons.")
-    inputs = pd.DataFrame({cell: peaks(respond(circuit, cell)) for cell in p.SENSORY_CELLS if cell in circuit.cells})
+    present = [cell for cell in p.SENSORY_CELLS if cell in circuit.cells]
+    inputs = pd.DataFrame({cell: peaks(respond(circuit, cell, interneurons)) for cell in present})
     outputs = pd.DataFrame({cell: peaks(probe(circuit, cell)) for cell in interneurons}).T
     both = [
         inputs.reindex(index=interneurons, columns=p.SENSORY_CELLS),
         outputs.reindex(index=interneurons, columns=p.MOTOR_CELLS),
     ]
     return pd.concat(both, axis=1).rename_axis("interneuron")
+
+
+def _by_cell(result: Result) -> pd.DataFrame:
+    traces = traces_from(result, ONSET, ONSET)
+    return traces.set_axis([name.removesuffix(".v") for name in traces.columns], axis=1)
+
+
+def _part(circuit: Circuit, cells: Collection[str]) -> Circuit:
+    synapses = [synapse for synapse in circuit.synapses.values() if synapse.pre in cells and synapse.post in cells]
+    return Circuit([cell for name, cell in circuit.cells.items() if name in cells], synapses)
+
+
+def _upstream(circuit: Circuit, cells: Collection[str]) -> set[str]:
+    """These cells, and all that act on them by any path."""
+    links = {(synapse.pre, synapse.post) for synapse in circuit.synapses.values()}
+    links |= {(s.post, s.pre) for s in circuit.synapses.values() if isinstance(s, ElectricalSynapse)}
+    found = set(cells)
+    while more := {pre for pre, post in links if post in found} - found:
+        found |= more
+    return found

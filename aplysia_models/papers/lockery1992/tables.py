@@ -37,7 +37,10 @@ SEEDS = range(p.NETWORKS)
 LONG_FIT = 400  # iterations
 FIG2_CURRENT = 1.5  # nA
 FIG2_VOLTAGES = (0, 2.5, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 70, 100)  # mV
-FIG7_TIMES = {"resting": -10.0, "rising": p.STEP_DURATION - 10, "falling": p.STEP_DURATION + 30}
+# The last is not in the paper. Our motor neurons peak after the stimulus, and have not yet fallen at 30 ms.
+FIG7_TIMES = {"resting": -10.0, "rising": 490.0, "falling": 530.0, "later": 700.0}  # ms
+FIG3_PATTERN, FIG11_PATTERN = "PV_R", "PD_R+PV_R"
+_NOTICEABLE = 0.1  # mV, the paper's threshold for a connection
 _PAIRS = {pattern: pattern.split("+") for pattern in p.PATTERNS if "+" in pattern}
 _STEADY = 3000.0  # ms
 
@@ -63,12 +66,12 @@ def fig2() -> Tables:
 
 
 def fig3() -> Tables:
-    return {"traces": _against_targets(build(), "PV_R"), "errors": _errors(40, long_fit=False)}
+    return {"traces": _against_targets(build(), FIG3_PATTERN), "errors": _errors(40, long_fit=False)}
 
 
 def fig4() -> Tables:
     circuit = build()
-    traces = respond(circuit, "PD_L")[interneurons_of(circuit)]
+    traces = respond(circuit, "PD_L", interneurons_of(circuit))
     inputs = time_courses(traces)
     typical = [str((inputs["lasting_share"] - share).abs().idxmin()) for share in (0, 0.5, 1)]
     examples = {f"{cell} ({inputs['time_course'][cell]})": traces[cell] for cell in typical}
@@ -95,18 +98,21 @@ def fig7() -> Tables:
 
 
 def fig8() -> Tables:
-    # The other P cells are silent, and take as long to simulate.
-    circuit = build().without("PV_L", "PV_R", "PD_R")
-    control = respond(circuit, "PD_L")
-    removals = time_courses(control[interneurons_of(circuit)])
-    lesioned = pd.DataFrame({cell: respond(circuit.without(cell), "PD_L")["DE_L"] for cell in removals.index})
+    circuit = build().without("PV_L", "PV_R", "PD_R")  # silent, and slow to copy
+    interneurons = interneurons_of(circuit)
+    control = respond(circuit, "PD_L", [*interneurons, "DE_L"])
+    removals = time_courses(control[interneurons])
+    lesioned = pd.DataFrame({cell: respond(circuit.without(cell), "PD_L", ["DE_L"])["DE_L"] for cell in interneurons})
     removals["fall_mv"] = control["DE_L"].max() - lesioned.max()
-    examples = {
-        f"{cell} ({kind})": lesioned[cell]
-        for kind in ("mixed", "fast")
-        for cell in removals[removals["time_course"] == kind].nlargest(1, "fall_mv").index
+    # Like the paper's two, they excite DE. Among those they are chosen by their time course, not by their effect.
+    exciters = removals.loc[removals["fall_mv"] > _NOTICEABLE, "lasting_share"]
+    typical = dict.fromkeys(str((exciters - share).abs().idxmin()) for share in (0.5, 0) if len(exciters))
+    labels = {cell: f"{cell} ({removals['time_course'][cell]})" for cell in typical}
+    return {
+        "removals": removals,
+        "inputs": control[list(labels)].rename(columns=labels),
+        "traces": pd.DataFrame({"control": control["DE_L"], **{labels[cell]: lesioned[cell] for cell in labels}}),
     }
-    return {"removals": removals, "traces": pd.DataFrame({"control": control["DE_L"], **examples})}
 
 
 def fig9() -> Tables:
@@ -119,7 +125,7 @@ def fig9() -> Tables:
     }
     traces, departures = {}, {}
     for name, circuit in circuits.items():
-        responses = {pattern: respond(circuit, pattern)[OUTPUTS] for pattern in p.PATTERNS}
+        responses = {pattern: respond(circuit, pattern, OUTPUTS) for pattern in p.PATTERNS}
         sums = {pair: responses[first] + responses[second] for pair, (first, second) in _PAIRS.items()}
         traces[name] = responses[p.VENTRAL_PAIR].join(sums[p.VENTRAL_PAIR].add_suffix(" summed"))
         departures[name] = {pair: (responses[pair] - sums[pair]).abs().to_numpy().max() for pair in sums}
@@ -139,7 +145,7 @@ def fig10() -> Tables:
 
 def fig11() -> Tables:
     errors = [_errors(40, long_fit=True), _errors(4, long_fit=False), _errors(2, long_fit=False)]
-    return {"traces": _against_targets(build(4), "PD_R+PV_R"), "errors": pd.concat(errors)}
+    return {"traces": _against_targets(build(4), FIG11_PATTERN), "errors": pd.concat(errors)}
 
 
 def fig12() -> Tables:
@@ -156,20 +162,22 @@ def fig14() -> Tables:
 
 
 @functools.cache
-def _strengths(interneurons: int, seed: int) -> pd.DataFrame:
-    return connection_strengths(build(interneurons, seed))
+def _strengths(interneurons: int, seed: int, skipped: int = 0) -> pd.DataFrame:
+    """But for the first `skipped` pairs. The left interneurons are measured; the right ones are their mirror images."""
+    left_out = ["IN*_R", *(f"IN{pair}_L" for pair in range(1, skipped + 1))]
+    left = connection_strengths(build(interneurons, seed).without(*left_out))
+    both = pd.concat([left, left.rename(index=p.mirrored, columns=p.mirrored)])
+    return both.loc[[name for cell in left.index for name in (cell, p.mirrored(cell))]]
 
 
 def _with_bends(interneurons: int, skipped: int = 0) -> pd.DataFrame:
     """The strengths in all the networks of one size, but for the first pairs, and the bend that each would make."""
-    left_out = [f"IN{pair}_*" for pair in range(1, skipped + 1)]
-    networks = {seed: connection_strengths(build(interneurons, seed).without(*left_out)) for seed in SEEDS}
-    table = pd.concat(networks, names=["seed"])
+    table = pd.concat({seed: _strengths(interneurons, seed, skipped) for seed in SEEDS}, names=["seed"])
     return table.assign(bend=bends(table))
 
 
 def _against_targets(circuit: Circuit, pattern: str) -> pd.DataFrame:
-    traces = respond(circuit, pattern)[OUTPUTS]
+    traces = respond(circuit, pattern, OUTPUTS)
     wanted = np.outer(template(traces.index.to_numpy()), read_targets().loc[pattern])
     return traces.join(pd.DataFrame(wanted, traces.index, [f"{cell} synthetic target" for cell in OUTPUTS]))
 
@@ -189,7 +197,7 @@ def _accuracy(circuit: Circuit) -> dict[str, float]:
     """Over all eight patterns. Of two mirror images, one is run and counted twice."""
     error, wrong, targets = 0.0, 0, read_targets()
     for pattern, count in p.DISTINCT_PATTERNS.items():
-        traces, wanted = respond(circuit, pattern).loc[p.TIME_STEP :, OUTPUTS], targets.loc[pattern].to_numpy()
+        traces, wanted = respond(circuit, pattern, OUTPUTS).loc[p.TIME_STEP :], targets.loc[pattern].to_numpy()
         error += count * np.abs(traces.to_numpy() - np.outer(template(traces.index.to_numpy()), wanted)).mean()
         wrong += count * int((np.sign(peaks(traces)) != np.sign(wanted)).sum())
     return {"error_mv": error / len(p.PATTERNS), "wrong_signs": wrong}

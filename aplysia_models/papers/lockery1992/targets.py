@@ -29,6 +29,8 @@ def read_targets(
 ) -> pd.DataFrame:
     """Peak responses in mV, checked and put in order: a row for each pattern, a column for each motor neuron.
 
+    A pattern is any set of P cells, such as PD_L or PD_L+PV_R, and the table may hold any of the fifteen.
+
     source: a CSV, TSV or xlsx file, or a DataFrame. The patterns are in a column `pattern`, or else in a file's
         first column or a DataFrame's index. Without a source, the table is a SYNTHETIC stand-in.
     sheet, encoding, decimal: for a file that does not tell.
@@ -43,9 +45,16 @@ def read_targets(
         values = table.numbers(_motor_columns(table.headings, where), gaps=True)
     else:
         raise AplysiaError(f"targets should be a path or a DataFrame, not {brief(source)}. {_LAYOUT}")
-    peaks = pd.DataFrame(values, _patterns(patterns, where), list(p.MOTOR_CELLS)).reindex(p.PATTERNS)
+    peaks = pd.DataFrame(values, _patterns(patterns, where), list(p.MOTOR_CELLS))
+    peaks = peaks.reindex([pattern for pattern in p.ALL_PATTERNS if pattern in peaks.index])
     _check(peaks, where)
     return peaks.rename_axis("pattern")
+
+
+def origin_of(peaks: pd.DataFrame) -> str:
+    """Whose targets these are, for the name of a network. A row of the stand-in stays synthetic in any table."""
+    borrowed = (peaks == read_targets().reindex(peaks.index)).all(axis=1)
+    return "synthetic" if borrowed.all() else "partly synthetic" if borrowed.any() else "own"
 
 
 def _is_header(fields: list[str], below: list[list[str]]) -> bool:
@@ -72,32 +81,32 @@ def _motor_columns(headings: Sequence[str], where: str) -> list[int]:
 
 
 def _patterns(given: Sequence[str], where: str) -> list[str]:
-    """In our spelling, whatever the letter case and the order of a pair."""
+    """In our spelling, whatever the letter case and the order of the cells."""
 
     def key(pattern: str) -> tuple[str, ...]:
         return tuple(sorted(map(folded, pattern.split("+"))))
 
-    known = {key(pattern): pattern for pattern in p.PATTERNS}
+    known = {key(pattern): pattern for pattern in p.ALL_PATTERNS}
     for pattern in given:
         if key(pattern) not in known:
-            raise AplysiaError(f"{where}: {unknown_name('pattern', pattern, p.PATTERNS)}")
+            raise AplysiaError(f"{where}: {unknown_name('pattern', pattern, p.ALL_PATTERNS)}")
     patterns = [known[key(pattern)] for pattern in given]
     if twice := repeated(patterns):
         raise AplysiaError(f"{where} has more than one row for {twice}.")
-    if missing := [pattern for pattern in p.PATTERNS if pattern not in patterns]:
-        raise AplysiaError(f"{where} has no row for {_listed(missing)}.")
+    if not patterns:
+        raise AplysiaError(f"{where} has no rows. {_LAYOUT}")
     return patterns
 
 
 def _check(peaks: pd.DataFrame, where: str) -> None:
-    entries = {(p.PATTERNS[row], p.MOTOR_CELLS[column]): peak for (row, column), peak in np.ndenumerate(peaks)}
+    entries = {(peaks.index[row], p.MOTOR_CELLS[column]): peak for (row, column), peak in np.ndenumerate(peaks)}
     if gaps := [f"{cell} for {pattern}" for (pattern, cell), peak in entries.items() if not np.isfinite(peak)]:
         raise AplysiaError(f"{where} has no number at {_listed(gaps)}.")
     unequal = [
         f"{cell} for {pattern} is {peak:.10g} but {image[1]} for {image[0]} is {entries[image]:.10g}"
         for (pattern, cell), peak in entries.items()
         if (image := (p.mirrored(pattern), p.mirrored(cell))) > (pattern, cell)
-        and abs(peak - entries[image]) > _ROUNDING
+        and abs(peak - entries.get(image, peak)) > _ROUNDING
     ]
     if unequal:
         raise AplysiaError(
