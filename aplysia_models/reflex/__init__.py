@@ -5,7 +5,7 @@ from aplysia_models.reflex.circuit import build
 from aplysia_models.reflex.claims import CLAIMS
 from aplysia_models.reflex.figures import FIGURES
 from aplysia_models.reflex.protocols import STANDARD, cells_at, duration_of, standard_stimulus, stimuli, touch
-from aplysia_models.reflex.running import outcome, run, synapse_states
+from aplysia_models.reflex.running import outcome, run, synapse_states, traces
 from aplysia_models.training.trials import DAY, HOUR, MINUTE, Protocol, Tap, Tetanus
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "stimuli",
     "synapse_states",
     "touch",
+    "traces",
 ]
 
 PAPER = Paper(

@@ -8,7 +8,8 @@ from aplysia_models.circuit import Circuit, SpikeSource
 from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine.simulation import simulate
-from aplysia_models.reflex.running import passive_motor_neuron, withdrawals
+from aplysia_models.reflex.running import withdrawals
+from aplysia_models.reflex.sessions import passive_motor_neuron
 from aplysia_models.results.measures import measure_psp
 from aplysia_models.training.outcomes import PSP_WINDOW, windows
 from aplysia_models.training.rests import Playback
@@ -45,7 +46,7 @@ class Animal:
 
     def releases(self, protocol: Protocol) -> list[float]:
         """What each spike of LE1 releases."""
-        efficacies = Playback(self._pair, _at_le1(protocol), protocol.duration).spikes["efficacy"]
+        efficacies = Playback(self.pair, _at_le1(protocol), protocol.duration).spikes["efficacy"]
         return list(100 * efficacies / efficacies.iloc[0])
 
     def _withdrawals(self, protocol: Protocol, last: int) -> pd.DataFrame:
@@ -55,12 +56,13 @@ class Animal:
         return self._known[protocol, last]
 
     def _epsps(self, protocol: Protocol, measure: str) -> list[float]:
-        voltage = simulate(self._pair, _at_le1(protocol), protocol.duration).traces["LFS.v"]
+        voltage = simulate(self.pair, _at_le1(protocol), protocol.duration).traces["LFS.v"]
         spans = windows(protocol, protocol.duration, PSP_WINDOW)
         return [getattr(measure_psp(voltage, *span), measure) for span in spans.values()]
 
     @functools.cached_property
-    def _pair(self) -> Circuit:
+    def pair(self) -> Circuit:
+        """LE1 and a passive LFS, as in a dish."""
         synapses = [each for each in self.circuit.synapses.values() if (each.pre, each.post) == ("LE1", "LFS")]
         return Circuit([SpikeSource("LE1"), SpikeSource("FIN"), passive_motor_neuron(self.circuit, "LFS")], synapses)
 

@@ -30,17 +30,17 @@ def build(*, rule: RuleName = "boyle", sites: Sites = "both", constants: Constan
     sites = checked("sites", sites, Sites)
     rules: tuple[Rule, ...] = (learning_rule(constants, sensitization="scales"),)
     shock: list[TwoStateSynapse] = []
-    weight, name = 1.0, "reflex (our own extension, not published)"
+    motor, interneurons, name = 1.0, 1.0, "reflex (our own extension, not published)"
     if checked("rule", rule, RuleName) == "mechanistic":
         if constants != "appendix":
             raise AplysiaError('constants belong to rule="boyle"; the mechanistic rule has one set.')
         rules = (VesiclePools(), KinaseCascade("FIN", **p.FITTED_LINKS, **p.CHOSEN_LINKS))
-        weight, name = p.SENSORY_WEIGHT, "mechanistic reflex (our own extension, not published)"
+        motor, interneurons, name = p.MOTOR_WEIGHT, p.INTERNEURON_WEIGHT, f"mechanistic {name}"
         graded = (ShockStrength("FIN"),)
         shock = [TwoStateSynapse("FIN", cell, p.SHOCK_G, **p.SHOCK_SYNAPSE, plasticity=graded) for cell in CELLS]
     network = circuit_for(p.SENSORY_CELLS)
     synapses = [
-        dataclasses.replace(synapse, g=weight * synapse.g, plasticity=rules)
+        dataclasses.replace(synapse, g=synapse.g * (motor if synapse.post == "LFS" else interneurons), plasticity=rules)
         if isinstance(synapse, TwoStateSynapse) and _learns(synapse, sites)
         else synapse
         for synapse in network.synapses.values()

@@ -1,4 +1,4 @@
-"""What we expect of the reflex. An effect counts from 10%, since single touches vary by about 5%."""
+"""What we expect of the reflex with Boyle's rule. An effect counts from 10%."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -41,7 +41,8 @@ _EXPECTED = (
           "Peak force at the third test, 290 s after training, minus at the tenth touch (% of first)",
           "recovers", 10, inf, "learning", gain(force("recovery", 13), force("recovery", 10))),
     Claim("learning.dishabituation", "Peak force 40 s after training, with a shock minus without (% of first)",
-          "restored", 10, inf, "learning", gain(force("dishabituation", 12), force("recovery", 11))),
+          "restored", 10, inf, "learning", gain(force("dishabituation", 12), force("recovery", 11)),
+          note="A half-strength shock adds a little less than we expected, as the rest alone restores some force."),
     Claim("learning.sensitization", "Peak force 35 s after a shock to a rested reflex (% of first)",
           "rises", 110, inf, "learning", force("sensitization", 3)),
     Claim("places.trained", "Peak force at the habituated place (% of first)",

@@ -14,10 +14,10 @@ WITHDRAWAL_LEVEL = 1.2
 RESPONSE_WINDOW = 60_000.0  # ms after a touch, or until the next
 
 # The mechanistic rule. These were found by checks/fit_reflex.py, from the naive touch and the fitted rows alone.
-SENSORY_WEIGHT = 2.0  # times Lieb & Frost's, which already allow for depression within a touch
+# The sensory weights are times Lieb & Frost's, which already allow for depression within a touch.
+MOTOR_WEIGHT, INTERNEURON_WEIGHT = 1.25, 2.1
 SHOCK_G = 0.1  # µS
 FITTED_LINKS = {
-    "shock_serotonin": 130,
     "depletion": 0.25,
     "tau_reserve": 5 * HOUR,
     "facilitation": 0.85,

@@ -2,6 +2,7 @@
 
 from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.base.quantities import Fraction
+from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.papers.lieb1997 import protocols as lieb
@@ -29,6 +30,11 @@ def touch(time: float, place: float = 0, strength: float = 4) -> list[Spikes]:
 def stimuli(protocol: Protocol) -> list[Stimulus]:
     """The protocol as stimuli for `simulate`. A tap without a place is at 0."""
     return stimuli_for(protocol, _spikes_of)
+
+
+def felt_by(circuit: Circuit, protocol: Protocol) -> list[Stimulus]:
+    """The protocol's stimuli, but for those of cells that have been removed."""
+    return [each for each in stimuli(protocol) if each.cell in circuit.cells]
 
 
 def standard_stimulus() -> list[Stimulus]:

@@ -1,11 +1,11 @@
-"""The simulations behind each figure."""
+"""The simulations behind the figures of our own expectations, all with Boyle's rule."""
 
 import pandas as pd
 
 from aplysia_models.papers.lieb1997.parameters import SETTLING
-from aplysia_models.papers.paper import Tables, stacked, traces_from
+from aplysia_models.papers.paper import Tables, stacked
 from aplysia_models.reflex.circuit import Sites, build
-from aplysia_models.reflex.running import outcome, respond
+from aplysia_models.reflex.running import traces, withdrawals
 from aplysia_models.training.outcomes import percent_of_first
 from aplysia_models.training.trials import Protocol, Tap
 
@@ -26,13 +26,12 @@ def learning() -> Tables:
         "dishabituation": _HABITUATED.shock_only(strength=SHOCK, after=5000).posttest(3, after=35_000),
         "sensitization": _FIRST.shock_only(strength=SHOCK, after=275_000).posttest(3, after=35_000),
     }
-    results = {name: respond(protocol, build()) for name, protocol in protocols.items()}
-    examples = {"first": ("recovery", 0), "habituated": ("recovery", 9), "sensitized": ("sensitization", 2)}
+    examples = {"first": ("recovery", 1), "habituated": ("recovery", 10), "sensitized": ("sensitization", 3)}
     forces = {
-        label: traces_from(results[name], protocols[name].trials[trial].time, 2000).loc[:16_000]
+        label: traces(protocols[name], trial=trial).loc[:16_000, ["siphon.force"]]
         for label, (name, trial) in examples.items()
     }
-    trials = {name: _relative(outcome(protocol, results[name])) for name, protocol in protocols.items()}
+    trials = {name: _relative(withdrawals(protocol, build())) for name, protocol in protocols.items()}
     return {"trials": stacked(trials), "force": stacked(forces)}
 
 
@@ -64,7 +63,7 @@ def conditioning_protocol() -> Protocol:
 
 def conditioning() -> Tables:
     protocol = conditioning_protocol()
-    table = outcome(protocol, respond(protocol, build()))
+    table = withdrawals(protocol, build())
     by_place = {name: _relative(table[table["place"] == place]) for name, place in (("paired", 0), ("unpaired", 1))}
     return {"trials": stacked(by_place)}
 
@@ -87,5 +86,5 @@ def _relative(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _last_response(protocol: Protocol, where: Sites) -> dict[str, float]:
-    last = _relative(outcome(protocol, respond(protocol, build(sites=where)))).iloc[-1]
+    last = _relative(withdrawals(protocol, build(sites=where), [1, len(protocol.trials)])).iloc[-1]
     return {column: last[column] for column in (*RELATIVE, *RELATIVE.values())}

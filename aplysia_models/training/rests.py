@@ -8,7 +8,7 @@ around each response, with those efficacies played back.
 import dataclasses
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ def can_skip_rests(circuit: Circuit) -> bool:
             return isinstance(synapse, ElectricalSynapse)
         if synapse.pre not in sources:
             return not synapse.plasticity
-        return not getattr(synapse, "delay", 0) and all(
+        return not synapse.delay and all(
             sources.issuperset(rule.modulators())
             and not (isinstance(rule, Learning) and rule.sensitization != "scales")
             for rule in synapse.plasticity
@@ -74,12 +74,37 @@ def rules_alone(
     return [traces[each].set_axis(list(variables), axis="columns") for each in record]
 
 
+class _Volley(NamedTuple):
+    synapses: tuple[TwoStateSynapse, ...]
+    times: tuple[float, ...]
+    efficacies: tuple[float, ...]
+
+
+class Episode(NamedTuple):
+    """A rested circuit without its spike sources, and the spikes that reach it, timed from 0."""
+
+    neurons: Circuit
+    volleys: tuple[_Volley, ...]
+
+    def starting(self, onset: float) -> tuple[Circuit, list[Stimulus]]:
+        """A circuit and stimuli that play it from this time."""
+        cells, synapses = list(self.neurons.cells.values()), list(self.neurons.synapses.values())
+        stimuli: list[Stimulus] = []
+        for number, (outputs, times, efficacies) in enumerate(self.volleys):
+            name, most = f"played back {number}", max(efficacies)  # a shock's strength is at most 1
+            cells.append(SpikeSource(name))
+            graded = (ShockStrength(name),)
+            synapses += [dataclasses.replace(each, pre=name, g=most * each.g, plasticity=graded) for each in outputs]
+            stimuli += [Shock(name, onset + time, each / most) for time, each in zip(times, efficacies, strict=True)]
+        return Circuit(cells, synapses, self.neurons.muscles), stimuli
+
+
 class Playback:
     """Every spike that a protocol's stimuli send into a circuit that `can_skip_rests`, with its efficacy."""
 
     def __init__(self, circuit: Circuit, stimuli: Sequence[Stimulus], duration: float) -> None:
         check_baths(circuit, stimuli)
-        self._circuit = circuit
+        self._neurons = _without_sources(circuit)
         trains: dict[str, set[float]] = defaultdict(set)
         for each in stimuli:
             trains[each.cell].update(each.times if isinstance(each, Spikes) else ())
@@ -107,24 +132,21 @@ class Playback:
         times = np.append(self.spikes.loc[:time].index, time)
         return float(times[np.diff(times, prepend=-np.inf) > self._quiet][-1])
 
-    def episode(self, start: float, end: float, shift: float) -> tuple[Circuit, list[Stimulus]]:
-        """A circuit and stimuli that repeat the spikes from `start` until `end`, `shift` ms later."""
-        cells = [cell for cell in self._circuit.cells.values() if not isinstance(cell, SpikeSource)]
-        inner = {cell.name for cell in cells}
-        synapses = [synapse for synapse in self._circuit.synapses.values() if synapse.pre in inner]
+    def episode(self, start: float, end: float) -> Episode:
+        """The spikes from `start` until `end`. They are rounded, so that episodes which repeat are equal."""
         spikes = self.spikes.loc[start : np.nextafter(end, 0)]
-        stimuli: list[Stimulus] = []
+        volleys = []
         for bundle, number in self._bundles.items():
             efficacies = spikes["efficacy"][(spikes["bundle"] == number) & (spikes["efficacy"] > 0)]
             if len(efficacies):
-                # A shock's strength is at most 1.
-                name, most = f"played back {number}", efficacies.max()
-                graded = (ShockStrength(name),)
-                cells.append(SpikeSource(name))
-                synapses += [dataclasses.replace(each, pre=name, g=most * each.g, plasticity=graded) for each in bundle]
-                times = efficacies.index.to_numpy() + shift
-                stimuli += [Shock(name, time, each / most) for time, each in zip(times, efficacies, strict=True)]
-        return Circuit(cells, synapses, self._circuit.muscles), stimuli
+                times = tuple((efficacies.index.to_numpy() - start).round(3).tolist())
+                volleys.append(_Volley(bundle, times, tuple(float(f"{each:.4g}") for each in efficacies)))
+        return Episode(self._neurons, tuple(volleys))
+
+
+def _without_sources(circuit: Circuit) -> Circuit:
+    cells = {name: cell for name, cell in circuit.cells.items() if not isinstance(cell, SpikeSource)}
+    return Circuit(cells, [each for each in circuit.synapses.values() if each.pre in cells], circuit.muscles)
 
 
 def check_baths(circuit: Circuit, stimuli: Iterable[Stimulus]) -> None:

@@ -109,9 +109,8 @@ def test_mistakes_are_named(mistake, message):
         mistake()
 
 
-@pytest.mark.parametrize("expectation", [claim.id for claim in reflex.PAPER.claims])
-def test_each_effect(expectation):
-    assert support.findings("reflex")[expectation].holds
+def test_our_own_expectations():
+    support.assert_verdicts("reflex", {"learning.dishabituation": approx(8.8, abs=1)})
 
 
 def test_habituation_fades_with_distance():
