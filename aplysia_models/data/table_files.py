@@ -46,6 +46,7 @@ class Table:
     rows: Rows  # those below the header
     reading: Reading
     decimal: str | None
+    decimal_option: str = ""  # how the user can give the mark
 
     @property
     def headings(self) -> list[str]:
@@ -131,8 +132,9 @@ class Table:
         text = next(text for text in typed if numerals.value_of(text, ".") != numerals.value_of(text, ","))
         row = int(np.argwhere(given)[fields.index(text), 0])
         readings = " or ".join(f"{numerals.value_of(text, mark):g}" for mark in ".,")
+        give = f"Give the decimal mark {self.decimal_option}".strip()
         raise self.error(
-            f"{brief(text)} could be {readings}. Give the decimal mark, or save the numbers with a decimal point, "
+            f"{brief(text)} could be {readings}. {give}, or save the numbers with a decimal point, "
             "commas between the columns and no mark between thousands.",
             row,
         )

@@ -100,14 +100,43 @@ def test_times_come_back_exactly(tmp_path_factory, times, encoding):
     assert read(tmp_path_factory.getbasetemp(), content.encode(encoding)) == [am.Spikes("SN1", times)]
 
 
+def command(monkeypatch, *arguments):
+    monkeypatch.setattr(sys, "argv", ["aplysia-models", *arguments])
+    monkeypatch.setattr(cli.warnings, "formatwarning", cli.warnings.formatwarning)
+    with pytest.raises(SystemExit) as end:
+        cli.main()
+    return end.value.code
+
+
 def test_run_takes_a_spike_file_in_place_of_the_standard_stimulus(tmp_path, monkeypatch):
     (tmp_path / "touch.csv").write_text("sn1;sn2\n0,1005;0,25\n1,001;\n")
     options = ["--spikes", "touch.csv", "--spikes-unit", "s", "--duration", "1100", "--record", "MN.v"]
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "argv", ["aplysia-models", "run", "baxter2007", *options, "--set", "depression=false"])
-    monkeypatch.setattr(cli.warnings, "formatwarning", cli.warnings.formatwarning)
-    with pytest.raises(SystemExit, match="0"):
-        cli.main()
+    assert command(monkeypatch, "run", "baxter2007", *options, "--set", "depression=false") == 0
     result = am.load_result("run")
     assert (list(result.run.stimuli), result.circuit) == (EXPECTED, baxter2007.build(depression=False))
     assert result.spike_times("SN1") == pytest.approx([100.5, 1001], abs=2)
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--spikes-names 1=SN1,2=SN2,*= --spikes-trial 2", [am.Spikes("SN1", [7.5]), am.Spikes("SN2", [9])]),
+        ("--spikes-names 3=SN4 --spikes-cell SN4 --spikes-trial 2", [am.Spikes("SN4", [11])]),
+    ],
+)
+def test_the_command_line_describes_a_file(tmp_path, monkeypatch, options, expected):
+    (tmp_path / "ids.txt").write_text("5.5 1 1 x\n7.5 1 2 x\n9 2 2 y\n11 3 2 y\n")
+    monkeypatch.chdir(tmp_path)
+    common = "run baxter2007 --duration 20 --spikes ids.txt --spikes-unit ms --spikes-columns time,cell,trial,-"
+    assert command(monkeypatch, *common.split(), *options.split()) == 0
+    assert list(am.load_result("run").run.stimuli) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [("--spikes-trial 2", "needs --spikes FILE"), ("--spikes a.csv --spikes-names 1=SN1,1=SN2", "each id once")],
+)
+def test_a_mistaken_description_is_refused(monkeypatch, capsys, options, message):
+    assert command(monkeypatch, "run", "baxter2007", *options.split()) == 2
+    assert message in capsys.readouterr().err

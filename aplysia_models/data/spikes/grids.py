@@ -1,6 +1,7 @@
 """Tables without a header, and those with a train in each row."""
 
 import dataclasses
+import re
 
 import numpy as np
 
@@ -15,6 +16,7 @@ COLUMNS = (
     "For a train in each row, give time,... or cell,time,..."
 )
 _A_TRAIN = ("time", AND_SO_ON)
+_COMMA_LIST = re.compile(r"\d+\.\d+(,\d+\.\d+)+")  # which no single number looks like
 
 
 def headed(table: Table, fields: list[str]) -> Table:
@@ -109,7 +111,8 @@ def row_for_each_spike(table: Table, first: int) -> tuple[Table, list[tuple[str,
         numbers = rows.lines - (rows.lines[0] - 1 if table.above or table.header.line < rows.lines[0] else 0)
         leading, names = [numbers.astype(str).astype(object)], ["cell"]
         silent = [(str(number),) for number in np.setdiff1d(np.arange(1, numbers[-1]), numbers)[:100_000]]
-    trains = [_times_in(row.fields[first:]) for row in rows]
+    commas = any(map(_COMMA_LIST.fullmatch, rows.column(first)))
+    trains = [_times_in(row.fields[first:], commas) for row in rows]
     counts = np.array([len(train) for train in trains])
     silent += [tuple(label(column[row]) for column in leading) for row in np.flatnonzero(counts == 0)]
     times = np.concatenate(trains)
@@ -118,9 +121,9 @@ def row_for_each_spike(table: Table, first: int) -> tuple[Table, list[tuple[str,
     return headed(dataclasses.replace(table, rows=spikes), [*names, table.headings[first]]), silent
 
 
-def _times_in(fields: list[str]) -> Texts:
+def _times_in(fields: list[str], commas: bool) -> Texts:
     if len(fields) == 1 and not isinstance(fields[0], Stored):
-        fields = listed(fields[0])
+        fields = fields[0].split(",") if commas else listed(fields[0])
     texts = np.array(fields, dtype=object)
     return texts[~missing(texts)]
 
@@ -135,6 +138,8 @@ def has_lists(table: Table, column: int) -> bool:
     """Whether fields hold several times. Raises if they may instead hold one, with a space between its thousands."""
     texts = table.rows.column(column).tolist()
     joined = "".join(texts)
+    if "," in joined and "." in joined and any(map(_COMMA_LIST.fullmatch, texts)):
+        return True
     if not any(mark in joined for mark in " [;"):
         return False
     spaced = [(row, text) for row, text in enumerate(texts) if len(listed(text)) > 1 or text.startswith("[")]

@@ -23,9 +23,10 @@ TIME = re.compile(
     rf"(?:(?:(?:spike|spk)[ .-]?)?time(?: ?stamp)?s?|spikes?|spkts?|t\b)[ ,/-]*(?:(?:in )?({_UNIT})|[(\[](.*)[)\]])?"
 )
 CELL = re.compile(rf"(?:cell|neuron|neurone){_SUFFIX}")
+NODE = re.compile(rf"(?:gid|node|sender|spkid){_SUFFIX}")  # as simulators call a cell
 # Without a CELL column, these name the cells: the first that a table has, and any other that tells more of them apart.
 CELL_PARTS = [
-    re.compile(rf"(?:gid|node|sender|spkid){_SUFFIX}"),
+    NODE,
     re.compile(rf"(?:channel|chan|ch|electrode|tetrode){_SUFFIX}(?: \(raw\))?"),
     re.compile(rf"(?:spike )?(?:unit|cluster){_SUFFIX}"),
     re.compile(rf"(?:population|pop){_SUFFIX}"),

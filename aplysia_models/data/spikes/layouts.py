@@ -79,6 +79,10 @@ class _Top:
             return len(fields) <= len(self.request.columns) and any(map(is_number, fields))  # else a title
         return not _is_comment(fields[0]) and any(map(is_number, fields))
 
+    def start(self) -> int:
+        """The first row of data."""
+        return self.first(_Top.has_number) or 0
+
     def splits(self) -> int:
         """How many rows of data this reading parts."""
         return sum(len(row.fields) > 1 and self.has_number(index) for index, row in enumerate(self.rows))
@@ -142,37 +146,8 @@ def _without_known_header(candidates: list[_Top], request: Request) -> Table:
             f"there are no spike times in it. It begins {brief(' '.join(candidates[0].rows[0].fields))}."
         )
     check_one_sheet([top.reading for top in numeric])
-    top, whole = max(numeric, key=_Top.soundness), numeric[0]
-    start = top.first(_Top.has_number) or 0
-    commas = next((each for each in numeric if each.reading.delimiter == ","), None)
-    if (
-        top.reading.delimiter == " "
-        and top.splits()
-        and commas
-        and commas.splits() >= top.splits()
-        and request.decimal != ","
-    ):
-        # SN1 1000,5 has a decimal comma, but Cell 1,1000 has not.
-        words = {folded(field) for field in top.rows[start].fields[:2] if not is_number(field)}
-        if not words <= request.cells:
-            other = commas.first(_Top.has_number) or 0
-            if not request.decimal and request.cells.isdisjoint(map(folded, commas.rows[other].fields[:2])):
-                raise AplysiaError(
-                    f"in line {top.rows[start].line}, commas could part columns or mark decimals. Give the decimal "
-                    f"mark {option('decimal', '.')}."
-                )
-            top, start = commas, other
-    if top.splits() and not whole.splits() and len(request.columns) < 2:
-        lines = [row for row in whole.rows if headings.NUMERIC_START.match(row.fields[0])]
-        lines = [row for row in lines if row.line >= top.rows[start].line]
-        if len(lines) >= top.splits() and all(is_number(row.fields[0]) for row in lines):
-            if not request.decimal and not request.columns:
-                row = next(row for row in lines if re.search(r"[,\s]", row.fields[0]))
-                raise AplysiaError(
-                    f"line {row.line}, {brief(row.fields[0])}, could be one number or several. For one, give the "
-                    f"decimal mark {option('decimal', ',')}; else the columns {option('columns', ('time', 'cell'))}."
-                )
-            top, start = whole, whole.first(_Top.has_number) or 0
+    top = _whole_lines_or(_commas_or(max(numeric, key=_Top.soundness), numeric), numeric[0])
+    start = top.start()
     if start and not _is_comment(top.rows[start - 1].fields[0]):
         fields = top.headings(start - 1)
         spare = len(fields) - len(top.rows[start].fields)
@@ -182,11 +157,44 @@ def _without_known_header(candidates: list[_Top], request: Request) -> Table:
     return _table(top, start, None)
 
 
+def _commas_or(top: _Top, readings: list[_Top]) -> _Top:
+    """Where spaces and commas both part the rows: SN1 1000,5 has a decimal comma, but Cell 1,1000 has not."""
+    request, first = top.request, top.rows[top.start()]
+    commas = next((each for each in readings if each.reading.delimiter == ","), None)
+    if top.reading.delimiter != " " or request.decimal == "," or not commas or not 0 < top.splits() <= commas.splits():
+        return top
+    if {folded(field) for field in first.fields[:2] if not is_number(field)} <= request.cells:
+        return top
+    if not request.decimal and request.cells.isdisjoint(map(folded, commas.rows[commas.start()].fields[:2])):
+        raise AplysiaError(
+            f"in line {first.line}, commas could part columns or mark decimals. Give the decimal mark "
+            f"{option('decimal', '.')}."
+        )
+    return commas
+
+
+def _whole_lines_or(top: _Top, whole: _Top) -> _Top:
+    """Where each line that `top` parts is also one number, as 1000,5 is."""
+    request, first = top.request, top.rows[top.start()].line
+    if whole.splits() or len(request.columns) > 1:
+        return top
+    lines = [row for row in whole.rows if row.line >= first and headings.NUMERIC_START.match(row.fields[0])]
+    if not 0 < top.splits() <= len(lines) or not all(is_number(row.fields[0]) for row in lines):
+        return top
+    row = next((row for row in lines if re.search(r"[,\s]", row.fields[0])), None)
+    if row and not request.decimal and not request.columns:
+        raise AplysiaError(
+            f"line {row.line}, {brief(row.fields[0])}, could be one number or several. For one, give the decimal mark "
+            f"{option('decimal', ',')}; else the columns {option('columns', ('time', 'cell'))}."
+        )
+    return whole
+
+
 def _table(top: _Top, index: int, header: list[str] | None) -> Table:
     """`index` is the header's, or without one the first row's."""
     rows, request = top.reading.rows(), top.request
     above, heading, rows = list(rows[:index]), Row(rows[index].line, header or []), rows[index + bool(header) :]
-    return Table(request.path, above, heading, rows, top.reading, request.decimal)
+    return Table(request.path, above, heading, rows, top.reading, request.decimal, option("decimal", "."))
 
 
 def without_comments(table: Table, request: Request) -> Table:

@@ -107,7 +107,8 @@ class _Reader:
 
     def column_for_each_cell(self) -> Contents:
         table, cells = self.table, self.request.cells
-        if any(folded(table.headings[column]) not in cells for column in self._columns(headings.CELL)):
+        naming_cells = self._columns(headings.CELL) + self._columns(headings.NODE)
+        if any(folded(table.headings[column]) not in cells for column in naming_cells):
             raise table.error(f"there is a column of cells, but none headed time. {grids.COLUMNS}")
         for column in (column for column, heading in enumerate(table.headings) if not heading):
             texts = table.texts(column)
