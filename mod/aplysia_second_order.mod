@@ -19,7 +19,7 @@ NEURON {
     POINT_PROCESS AplysiaSecondOrder
     NONSPECIFIC_CURRENT i
     RANGE g_max, e, tau_slow, tau_fast, baseline, gain, decreased, fade, g, a
-    RANGE spikes_open, onset, x, x_onset, slowing
+    RANGE spikes_open, onset, x, x_onset, slowing, boost, weight_of_pending
     RANGE gated, follows, impulse
     POINTER scale, stretch, gate, transmitter
 }
@@ -58,10 +58,13 @@ ASSIGNED {
     x
     x_onset
     slowing
+    boost
+    weight_of_pending
 }
 
 STATE {
-    : a = total - pending. In these variables a tiny tau_fast forces no tiny steps on the solver.
+    : a = (total - pending weight_of_pending) / boost. In these variables a tiny tau_fast forces no tiny steps on the
+    : solver, and one spike's release stands well above its tolerance, however slow the synapse.
     total <0.01>
     pending <0.01>
 }
@@ -74,6 +77,15 @@ INITIAL {
     x = 0
     x_onset = 0
     slowing = 1
+    boost = 1
+    if (tau_slow > 10 (ms)) {
+        boost = tau_slow / 10 (ms)
+    }
+    : An error in pending lasts for tau_fast, and matters in proportion.
+    weight_of_pending = 1
+    if (tau_fast < 1 (ms)) {
+        weight_of_pending = 1 (ms) / tau_fast
+    }
 }
 
 BREAKPOINT {
@@ -88,7 +100,7 @@ BREAKPOINT {
             x = x * transmitter
         }
     }
-    a = total - pending
+    a = (total - pending * weight_of_pending) / boost
     effect = gain * a
     if (gated != 0) {
         effect = effect * gate
@@ -102,8 +114,8 @@ BREAKPOINT {
 }
 
 DERIVATIVE filter {
-    pending' = x / tau_slow - pending / tau_fast
-    total' = (x - (total - pending) / slowing) / tau_slow
+    pending' = boost * x / (tau_slow * weight_of_pending) - pending / tau_fast
+    total' = (boost * x - (total - pending * weight_of_pending) / slowing) / tau_slow
 }
 
 NET_RECEIVE(weight) {
@@ -112,8 +124,8 @@ NET_RECEIVE(weight) {
         if (follows != 0) {
             x_onset = x_onset * transmitter
         }
-        pending = pending + x_onset * impulse / tau_slow
-        total = total + x_onset * impulse / tau_slow
+        pending = pending + boost * x_onset * impulse / (tau_slow * weight_of_pending)
+        total = total + boost * x_onset * impulse / tau_slow
         slowing = stretch
     } else if (weight > 0) {
         spikes_open = spikes_open + 1

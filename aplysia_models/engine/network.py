@@ -1,9 +1,11 @@
 """The NEURON objects of one circuit, and the means by which builders add to them."""
 
+import functools
 import hashlib
 import math
 import secrets
 import struct
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -58,19 +60,26 @@ class Network:
         self.unsettled: dict[str, tuple[Sequence[float], float]] = {}
         # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
         self.fastest_lag = (math.inf, "")
+        self.links: list[tuple[Any, Any]] = []  # pairs of sections that must step together
+        self.load: dict[Any, Counter[str]] = {}  # how many mechanisms and states each section has
+        self.most_states = 0  # in any one solver
+        self._holders: dict[str, Any] = {}
         self._voltages: list[tuple[Any, float]] = []
         self._events: list[tuple[Any, Sequence[float]]] = []
         self._vectors: list[Any] = []
         self._kept: list[Any] = []
         self.one = self.vector([1])._ref_x[0]  # for a POINTER that should have no effect: an unset one segfaults
 
-    def add_section(self, name: str, capacitance: float, voltage: float) -> Any:
+    def add_section(self, name: str, capacitance: float, voltage: float) -> None:
         self.sections[name] = self._new_section(name, capacitance, voltage)
-        return self.sections[name]
+        self.show(f"{name}.v", self.sections[name](0.5)._ref_v, name)
 
     def add(self, mechanism: str, cell: str | None, name: str | None = None, **values: Any) -> Any:
-        """A point process on a cell, or on no cell. `_ref_x=...` sets the POINTER x; `name` shows it to users."""
-        process = self.keep(getattr(self.h, mechanism)((self._host() if cell is None else self.sections[cell])(0.5)))
+        """A point process on a cell, or on a section of its own. `_ref_x=...` sets the POINTER x; `name` shows it to
+        users."""
+        section = self._new_section("aplysia_host", 1, 0) if cell is None else self.sections[cell]
+        process = self.keep(getattr(self.h, mechanism)(section(0.5)))
+        self.load[section].update(mechanisms=1, states=_state_count(self.h, mechanism))
         for variable, value in values.items():
             setattr(process, variable, value)
         if name is not None:
@@ -80,7 +89,18 @@ class Network:
     def expose(self, owner: str, process: Any, variables: Iterable[str]) -> None:
         """Makes the process's RANGE variables recordable as `owner.variable`."""
         for variable in variables:
-            self.variables[f"{owner}.{variable}"] = getattr(process, f"_ref_{variable}")
+            self.show(f"{owner}.{variable}", getattr(process, f"_ref_{variable}"), process)
+
+    def show(self, name: str, reference: Any, place: Any) -> None:
+        """Makes one variable recordable. `place` is the cell's name or the point process that holds it."""
+        self.variables[name], self._holders[name] = reference, place
+
+    def section_holding(self, variable: str) -> Any:
+        return self._section_of(self._holders[variable])
+
+    def link(self, one: Any, other: Any) -> None:
+        """Declares that one of two cells or point processes reads the other between events, so they step together."""
+        self.links.append((self._section_of(one), self._section_of(other)))
 
     def connector(self, source: Any, weight: float = 1, delay: float = 0) -> Connector:
         """From a point process that calls net_event."""
@@ -108,11 +128,11 @@ class Network:
         elapsed = _array(times) - self.circuit.start
         return np.where(np.abs(elapsed) < _INSTANT, 0.0, elapsed)
 
-    def play(self, reference: Any, times: Iterable[float], values: Iterable[float]) -> None:
-        """Steps a variable to each value at its time on the circuit's clock."""
+    def play(self, process: Any, reference: Any, times: Iterable[float], values: Iterable[float]) -> None:
+        """Steps a variable of the process, or of its cell, to each value at its time on the circuit's clock."""
         elapsed = self.elapsed(times)
         first = max(0, int(np.searchsorted(elapsed, 0, "right")) - 1)  # the one in force at the start
-        self.vector(_array(values)[first:]).play(reference, self.vector(np.maximum(elapsed[first:], 0)))
+        self.vector(_array(values)[first:]).play(process, reference, self.vector(np.maximum(elapsed[first:], 0)))
 
     def vector(self, values: Iterable[float] = ()) -> Any:
         self._vectors.append(self.h.Vector(_array(values)))
@@ -156,25 +176,27 @@ class Network:
             if thing.hname().startswith("NetCon"):
                 thing.setpost(None)
         sections = [section for section, _ in self._voltages]
-        for collection in (self.outputs, self.shared, self.variables, self.point_processes, self.sections):
-            collection.clear()
-        for sequence in (self._events, self._kept, self._vectors, self._voltages):
-            sequence.clear()
+        for collection in vars(self).values():
+            if isinstance(collection, dict | list):
+                collection.clear()
         for section in sections:
             self.h.delete_section(sec=section)
 
-    def _host(self) -> Any:
-        """A section of no cell, for mechanisms that have states but no current."""
-        if "host" not in self.shared:
-            self.shared["host"] = self._new_section("aplysia_host", 1, 0)
-        return self.shared["host"]
+    def _section_of(self, place: Any) -> Any:
+        return self.sections[place] if isinstance(place, str) else place.get_segment().sec
 
     def _new_section(self, name: str, capacitance: float, voltage: float) -> Any:
         section = self.h.Section(name=name.encode("ascii", "backslashreplace").decode())
         self._voltages.append((section, voltage))
+        self.load[section] = Counter(mechanisms=5, states=1)  # a step costs about five before it has any
         section.L = section.diam = _SIDE
         section.cm = capacitance
         return section
+
+
+@functools.cache
+def _state_count(h: Any, mechanism: str) -> int:
+    return int(h.MechanismStandard(mechanism, 3).count())
 
 
 def _array(values: Iterable[float]) -> NDArray[np.float64]:

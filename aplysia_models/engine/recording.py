@@ -1,26 +1,28 @@
 """Collecting spikes and traces from a run."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from aplysia_models.circuit.run import Run
+from aplysia_models.engine.merging import Array, Steps, common_times
 from aplysia_models.engine.network import Network
-
-Array = NDArray[np.float64]
 
 
 class Recorder:
-    def __init__(self, run: Run, network: Network) -> None:
+    """`pacers` has, for each section, a point process that stands for its variable-step solver."""
+
+    def __init__(self, run: Run, network: Network, pacers: Mapping[Any, Any]) -> None:
         self._run, self._unsettled = run, network.unsettled
         self._spikes = {cell: network.vector() for cell in network.outputs}
         for cell, vector in self._spikes.items():
             network.outputs[cell].onset(None).record(vector)
         self._traces = {name: network.vector() for name in run.recorded}
-        self._steps = network.vector()
+        self._steps: list[tuple[Any, list[str]]] = []  # each solver's own times, and the names recorded at them
         self._wanted: Array | None = None
         when = []
         if run.recorded and run.spacing is not None:
@@ -29,15 +31,20 @@ class Recorder:
             self._wanted = np.minimum(np.round(np.arange(count) * run.spacing, 9), run.elapsed)
             self._taken = self._wanted if run.dt is None else _steps_around(self._wanted, run.dt)
             when = [network.vector(self._taken)]
-        elif run.recorded:
-            self._steps.record(network.h._ref_t)
-        for name, vector in self._traces.items():
-            vector.record(network.variables[name], *when)
+        by_pacer = defaultdict(list)
+        for name in self._traces:
+            by_pacer[pacers.get(network.section_holding(name))].append(name)
+        for pacer, names in by_pacer.items():
+            owner = [] if pacer is None else [pacer]
+            for name in names:
+                self._traces[name].record(*owner, network.variables[name], *when)
+            if not when:
+                self._steps.append((network.vector().record(network.h._ref_t, sec=pacer.get_segment().sec), names))
 
     @property
     def rows(self) -> int:
-        """How many of the solver's own steps have been kept so far."""
-        return len(self._steps)
+        """How many rows the traces have so far, at least."""
+        return max((len(times) for times, _ in self._steps), default=0)
 
     def spikes(self) -> pd.DataFrame:
         times = [self._run.circuit.start + numbers_in(vector) for vector in self._spikes.values()]
@@ -46,21 +53,38 @@ class Recorder:
         return table[table["time_ms"] <= self._run.duration].sort_values("time_ms", kind="stable", ignore_index=True)
 
     def traces(self) -> pd.DataFrame:
-        # The next run would overwrite these; both branches copy them.
-        views = [numbers_in(vector) for vector in self._traces.values()]
-        if self._wanted is None:
-            time = numbers_in(self._steps)
-            time = time[time <= self._run.elapsed]
-            values = np.array([view[: len(time)] for view in views])
-            for name, trace in zip(self._traces, values, strict=True):
-                self._hold_while_unsettled(name, time, trace)
-            time, values = _strictly_increasing(self._on_the_clock(time), values)
-        else:
-            time, values = self._on_the_clock(self._wanted), np.empty((len(views), len(self._wanted)))
-            for row, view in enumerate(views):
-                values[row] = np.interp(self._wanted, self._taken, view)
         columns = pd.Index(list(self._traces), dtype="str")
-        return pd.DataFrame(values.T if views else None, pd.Index(time, name="time_ms"), columns, copy=False)
+        if not self._traces:
+            return pd.DataFrame(None, pd.Index(np.empty(0), name="time_ms"), columns)
+        time, values = self._at_steps() if self._wanted is None else self._at_samples(self._wanted)
+        return pd.DataFrame(values.T, pd.Index(time, name="time_ms"), columns, copy=False)
+
+    def _at_samples(self, wanted: Array) -> tuple[Array, Array]:
+        values = np.empty((len(self._traces), len(wanted)))
+        for row, vector in zip(values, self._traces.values(), strict=True):
+            row[:] = np.interp(wanted, self._taken, numbers_in(vector))
+        return self._on_the_clock(wanted), values
+
+    def _at_steps(self) -> tuple[Array, Array]:
+        solvers = [self._reports(numbers_in(times), names) for times, names in self._steps]
+        if len(solvers) == 1:
+            return solvers[0].time, solvers[0].values
+        time = common_times(solvers)
+        self._run.check_trace_size(len(time))
+        values = np.empty((len(self._traces), len(time)))
+        rows = dict(zip(self._traces, values, strict=True))
+        for steps, (_, names) in zip(solvers, self._steps, strict=True):
+            steps.fill(time, [rows[name] for name in names])
+        return time, values
+
+    def _reports(self, time: Array, names: list[str]) -> Steps:
+        # NEURON restarts a solver every 100 s across a tiny gap. If the end falls in that, the next report serves.
+        count = max(np.searchsorted(time, self._run.elapsed, "right"), np.searchsorted(time, self._run.elapsed) + 1)
+        time = np.minimum(time[:count], self._run.elapsed)
+        values = np.array([numbers_in(self._traces[name])[: len(time)] for name in names])
+        for name, trace in zip(names, values, strict=True):
+            self._hold_while_unsettled(name, time, trace)
+        return Steps(self._on_the_clock(time), values)
 
     def _hold_while_unsettled(self, name: str, elapsed: Array, trace: Array) -> None:
         """The solver's first report at an event's time is the value just before the event."""
@@ -83,19 +107,3 @@ def _steps_around(times: Array, dt: float) -> Array:
     """The fixed steps on which the times fall, or between which."""
     steps = np.round(times / dt, 4)
     return np.union1d(np.floor(steps) * dt, np.ceil(steps) * dt)
-
-
-def _strictly_increasing(time: Array, values: Array) -> tuple[Array, Array]:
-    """The solver reports an event's time twice or more. Keeps the last report, and the first just ahead of it
-    if a variable jumped, so that jumps stay sharp."""
-    if not len(time):
-        return time, values
-    last = np.flatnonzero(np.append(np.diff(time) > 0, True))
-    first = np.append(0, last[:-1] + 1)
-    repeats = (first < last) & (first > 0)
-    before, after = first[repeats], last[repeats]
-    jumps = before[~np.isclose(values[:, before], values[:, after], rtol=1e-9, atol=1e-12).all(axis=0)]
-    jumps = jumps[np.nextafter(time[jumps], 0) > time[jumps - 1]]
-    time[jumps] = np.nextafter(time[jumps], 0)
-    kept = np.sort(np.concatenate([last, jumps]))
-    return time[kept], values[:, kept]

@@ -1,11 +1,11 @@
 """The path from a presynaptic spike, through the plasticity rules, to any spike-driven synapse."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from aplysia_models.circuit.rules.rule import Rule
 from aplysia_models.circuit.synapses.synapse import SpikeSynapse
-from aplysia_models.engine.dispatch import build_rule
+from aplysia_models.engine.dispatch import LiveRule, build_rule
 from aplysia_models.engine.network import Connector, Network
 from aplysia_models.errors import AplysiaError
 
@@ -19,13 +19,20 @@ class Release:
     scale: Any
     stretch: Any
     fade: float = 0
-    variables: dict[str, Any] = field(default_factory=dict)
+    rules: tuple[LiveRule, ...] = ()
+
+    @property
+    def stretcher(self) -> Any:
+        """The rule's point process that holds `stretch`, if there is one."""
+        return next((rule.process for rule in self.rules if rule.stretch is not None), None)
 
 
 def release_for(synapse: SpikeSynapse, network: Network) -> Release:
     """Also makes the rules' variables recordable under the synapse's name."""
     release = _chain(synapse.pre, synapse.delay, synapse.plasticity, network)
-    network.variables |= {f"{synapse.name}.{name}": reference for name, reference in release.variables.items()}
+    for rule in release.rules:
+        for name, reference in rule.variables.items():
+            network.show(f"{synapse.name}.{name}", reference, rule.process)
     return release
 
 
@@ -50,7 +57,7 @@ def _chain(cell: str, delay: float, rules: tuple[Rule, ...], network: Network) -
             scale=rule.process._ref_scale,
             stretch=upstream.stretch if rule.stretch is None else rule.stretch,
             fade=upstream.fade + rule.fade,
-            variables={**upstream.variables, **rule.variables},
+            rules=(*upstream.rules, rule),
         )
     release: Release = network.shared[key]
     return release

@@ -14,6 +14,7 @@ from aplysia_models.circuit.stimuli.spikes import Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.engine import solver, state
 from aplysia_models.engine.assembly import assembled
+from aplysia_models.engine.islands import join_islands
 from aplysia_models.engine.loader import simulator
 from aplysia_models.engine.network import Network
 from aplysia_models.engine.recording import Recorder
@@ -60,7 +61,7 @@ def execute(
         h = neuron.h
         _warn_of_other_sections(sum(1 for _ in h.allsec()))
         with state.our_settings(h), assembled(h, run.circuit, run.stimuli, run.seed) as network:
-            recorder = Recorder(run, network)
+            recorder = Recorder(run, network, join_islands(network) if run.dt is None else {})
             try:
                 for time in solver.advance(network, run):
                     _check_voltages(network)

@@ -15,47 +15,18 @@ TOLERANCE = 1e-3
 _STATES_AT_FULL_TOLERANCE = 80
 # Steps times NEURON objects in one stretch: some tens of milliseconds.
 _WORK_PER_STRETCH = 400_000
-# After 100 s without an event NEURON restarts CVODE across a tiny gap in time, and an event or sample inside that gap
-# aborts the process. We restart it sooner, at times that are no round number.
-_RESTART_EVERY = 89_442.719  # ms
-
 _FIRST_STEP = 0.01  # ms
-
-# NEURON takes a step's start to be its end minus its length. If the step is much longer than the time so far, that
-# is off by several rounding errors, and an event in between aborts the process. So no step is longer than t.
-_STEP_LOOP = """
-proc aplysia_advance() { local step, limit
-    limit = $o3.maxstep()
-    for step = 1, $1 {
-        if (t > $2) { break }
-        if (limit < $4 && t > 0) {
-            limit = t
-            if (limit > $4) { limit = $4 }
-            $o3.maxstep(limit)
-        }
-        fadvance()
-    }
-}
-"""
 
 
 def advance(network: Network, run: Run) -> Iterator[float]:
     """Initialises and runs the network, yielding the time after each stretch. Stretches do not affect the result."""
-    steps = max(5, _WORK_PER_STRETCH // (network.size + 50))
     if run.dt is None:
-        return _variable_steps(network, run, steps)
-    return _fixed_steps(network, run.elapsed, run.dt, steps)
+        return _variable_steps(network, run)
+    return _fixed_steps(network, run.elapsed, run.dt, max(5, _WORK_PER_STRETCH // (network.size + 50)))
 
 
-def _variable_steps(network: Network, run: Run, steps: int) -> Iterator[float]:
+def _variable_steps(network: Network, run: Run) -> Iterator[float]:
     h, duration = network.h, run.elapsed
-    tolerance = (run.tolerance or TOLERANCE) * network.tightening
-    if not hasattr(h, "aplysia_advance"):
-        h(_STEP_LOOP)
-    if not any(h.allsec()):
-        network.add("IClamp", None)  # the solver needs at least one state
-    if restarts := [_RESTART_EVERY * count for count in range(1, int(duration / _RESTART_EVERY) + 1)]:
-        network.play(network.vector([0])._ref_x[0], (network.circuit.start + t for t in restarts), [0] * len(restarts))
     lag, cell = network.fastest_lag
     if duration > lag * MAX_FIXED_STEPS:
         raise AplysiaError(
@@ -64,22 +35,35 @@ def _variable_steps(network: Network, run: Run, steps: int) -> Iterator[float]:
         )
     cvode = h.CVode()
     cvode.active(1)
-    cvode.atol(tolerance)
+    cvode.use_local_dt(1)
+    dilution = max(1, network.most_states / _STATES_AT_FULL_TOLERANCE)
+    cvode.atol((run.tolerance or TOLERANCE) * network.tightening / math.sqrt(dilution))
     # In longer steps its corrector would seem to converge when it has not.
     longest = min(run.longest_step, lag)
-    cvode.maxstep(min(longest, _FIRST_STEP))
+    limit = min(longest, _FIRST_STEP)
+    cvode.maxstep(limit)
+    h.left_AplysiaPacer = _WORK_PER_STRETCH
     _initialise(network)
-    if cvode.use_daspk():  # if the user chose it while there was no model, it shows only now
-        cvode.use_daspk(0)
-        _initialise(network)
-    if (count := _state_count(h)) > _STATES_AT_FULL_TOLERANCE:
-        cvode.atol(tolerance * math.sqrt(_STATES_AT_FULL_TOLERANCE / count))
-        _initialise(network)
-    cvode.event(duration)  # so that the traces have a last sample there
-    # One step beyond the end, so that whatever falls exactly on it is delivered.
-    while h.t <= duration:
-        h.aplysia_advance(steps, duration, cvode, longest)
-        yield min(h.t, duration)
+    # NEURON takes a step's start to be its end minus its length. If the step is much longer than the time so far, that
+    # is off by several rounding errors, and an event in between aborts the process. So no step is longer than t.
+    while limit < longest and 2 * limit < duration:
+        yield from _solve_until(2 * limit, h)
+        cvode.maxstep(limit := min(2 * limit, longest))
+    yield from _solve_until(duration, h)
+    # A little further, so that the last sample shows the effect of whatever falls exactly on the end.
+    yield from _solve_until(duration * (1 + 1e-12), h)
+    yield duration
+
+
+def _solve_until(time: float, h: Any) -> Iterator[float]:
+    cvode = h.CVode()
+    while True:
+        h.stoprun = 0
+        cvode.solve(time)
+        if not h.stoprun:
+            break
+        h.left_AplysiaPacer = _WORK_PER_STRETCH
+        yield min(h.t, time)
 
 
 def _fixed_steps(network: Network, duration: float, dt: float, steps: int) -> Iterator[float]:
@@ -108,9 +92,3 @@ def _initialise(network: Network) -> None:
     network.set_initial_voltages()
     network.h.finitialize()
     network.queue_events()
-
-
-def _state_count(h: Any) -> int:
-    states = h.Vector()
-    h.CVode().states(states)
-    return len(states)

@@ -20,7 +20,7 @@ def build_decaying_threshold(threshold: DecayingThreshold, cell: str, network: N
         tau=threshold.tau,
         refractory=network.circuit.cells[cell].spike_duration,
     )
-    network.variables[name] = process._ref_level
+    network.show(name, process._ref_level, process)
     network.fires_from(cell, process)
 
 

@@ -14,7 +14,7 @@ from aplysia_models.circuit.cells.modulated import (
     Transmitter,
 )
 from aplysia_models.engine.builders.cells.channels import build_gated_channel
-from aplysia_models.engine.builders.cells.neurons import build_neuron
+from aplysia_models.engine.builders.cells.neurons import fill_membrane
 from aplysia_models.engine.dispatch import build_cell, build_channel, build_rule
 from aplysia_models.engine.network import Network
 from aplysia_models.errors import AplysiaError
@@ -28,14 +28,15 @@ _EFFECTS = ("b", "1+strength*b", "1/(1+strength*b)")
 
 @build_cell.register
 def build_modulated_neuron(cell: ModulatedNeuron, network: Network) -> None:
+    network.add_section(cell.name, cell.capacitance, cell.v_init)
     for pool in cell.pools:
         name = f"{cell.name}.{pool.name}"
-        process = network.add("AplysiaPool", None, name, tau=pool.tau, **_pool_values(pool))
+        process = network.add("AplysiaPool", cell.name, name, tau=pool.tau, **_pool_values(pool))
         network.shared[Pool, cell.name, pool.name] = process
         network.expose(name, process, ["c"])
-    build_neuron(cell, network)
+    fill_membrane(cell, network)
     if cell.transmitter is not None:
-        network.variables[f"{cell.name}.transmitter"] = _transmitter(cell.transmitter, cell.name, network)
+        network.show(f"{cell.name}.transmitter", _transmitter(cell.transmitter, cell.name, network), cell.name)
 
 
 @build_channel.register
@@ -46,12 +47,12 @@ def build_modulated_channel(channel: ModulatedChannel, cell: str, network: Netwo
     for pool in channel.feeds:
         _add_input(pool_named(pool, cell, network), process._ref_i)
     conductance = process._ref_g_max if channel.gates() else process._ref_g
-    network.variables[f"{name}.factor"] = network.one
+    network.show(f"{name}.factor", network.one, cell)
     if channel.regulators:
         regulation = _regulate(conductance, channel.g, channel.regulators, cell, network)
         network.expose(name, regulation, ["factor"])
         conductance = regulation._ref_base
-    add_noise(conductance, channel.g, channel.noise, network)
+    add_noise(conductance, channel.g, channel.noise, cell, network)
 
 
 def _pool_values(pool: Pool) -> dict[str, float]:
@@ -74,12 +75,12 @@ def _add_input(process: Any, reference: Any) -> None:
 
 
 def _regulate(target: Any, base: float, regulators: Sequence[Regulator], cell: str, network: Network) -> Any:
-    regulation = network.add("AplysiaRegulation", None, base=base, _ref_target=target)
+    regulation = network.add("AplysiaRegulation", cell, base=base, _ref_target=target)
     for slot, regulator in enumerate(regulators):
         source = pool_named(regulator.pool, cell, network)
         if regulator.tau is not None:
             start = regulator.initial / source.unit
-            lag = network.add("AplysiaPool", None, tau=regulator.tau, unit=source.unit, x_init=start)
+            lag = network.add("AplysiaPool", cell, tau=regulator.tau, unit=source.unit, x_init=start)
             _add_input(lag, source._ref_x)
             source = lag
         _add_input(regulation, source._ref_x)
@@ -98,6 +99,7 @@ def _transmitter(transmitter: Transmitter, cell: str, network: Network) -> Any:
     else:
         store = build_rule(transmitter.use, network).process
         store._ref_upstream = network.one
+        network.link(store, cell)
         network.outputs[cell].onset(store)
         network.outputs[cell].end(store)
         level, target = store._ref_level, store._ref_rest
@@ -106,9 +108,9 @@ def _transmitter(transmitter: Transmitter, cell: str, network: Network) -> Any:
     return level
 
 
-def add_noise(target: Any, base: float, noise: ConductanceNoise | None, network: Network) -> None:
+def add_noise(target: Any, base: float, noise: ConductanceNoise | None, cell: str, network: Network) -> None:
     if noise is None or noise.sd == 0:
         return
-    process = network.add("AplysiaNoise", None, base=base, sd=noise.sd, interval=noise.interval, _ref_target=target)
+    process = network.add("AplysiaNoise", cell, base=base, sd=noise.sd, interval=noise.interval, _ref_target=target)
     network.tighten(_NOISY_TOLERANCE)
     network.seed_stream(process, noise.stream)

@@ -23,4 +23,4 @@ def _build_twitches(muscle: Muscle, twitches: Sequence[tuple[float, float]], net
     for unit, (peak, t_peak) in enumerate(twitches):
         process.peak[unit], process.t_peak[unit] = peak, t_peak
     network.outputs[muscle.cell].onset(process)
-    network.variables[f"{muscle.name}.force"] = process._ref_tension  # NMODL reserves the name force
+    network.show(f"{muscle.name}.force", process._ref_tension, process)  # NMODL reserves the name force

@@ -11,8 +11,11 @@ _LEAKS_AT_FULL_TOLERANCE, _TIGHTEST = 30, 0.1
 
 @build_cell.register
 def build_neuron(cell: Neuron, network: Network) -> None:
-    section = network.add_section(cell.name, cell.capacitance, cell.v_init)
-    network.expose(cell.name, section(0.5), ["v"])
+    network.add_section(cell.name, cell.capacitance, cell.v_init)
+    fill_membrane(cell, network)
+
+
+def fill_membrane(cell: Neuron, network: Network) -> None:
     if cell.threshold is not None:
         build_threshold(cell.threshold, cell.name, network)
     for channel in cell.channels:

@@ -1,7 +1,7 @@
 """Currents and voltage steps."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,13 +37,13 @@ def apply_currents(first: Current, currents: Sequence[Current], network: Network
         # Each change restarts the solver, so a repeated value is not played again.
         changes = np.flatnonzero(np.diff(values, prepend=0))
         times = current.start + current.step * changes
-        network.play(_electrode(first.cell, network)._ref_amp, np.append(0, times), np.append(0, values[changes]))
+        _play_current(first.cell, np.append(0, times), np.append(0, values[changes]), network)
 
 
 @apply_stimuli.register
 def apply_noises(first: Noise, noises: Sequence[Noise], network: Network) -> None:
     electrode = _electrode(first.cell, network)
-    network.variables[f"{first.cell}.noise"] = electrode._ref_amp
+    network.show(f"{first.cell}.noise", electrode._ref_amp, electrode)
     for place, noise in enumerate(noises):
         start, end = np.maximum(network.elapsed([noise.start, noise.start + noise.duration]), 0)
         values = {"start": start, "end": end, "sd": noise.sd, "tau": noise.tau}
@@ -59,15 +59,15 @@ def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> Non
     winners = _winning_clamps(clamps, times)
     times, winners = [0.0, *times], [None, *winners]
     electrode = network.add("SEClamp", first.cell, f"{first.cell}.clamp", dur1=_FOREVER, rs=_CLAMP_OFF)
-    network.play(electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))
-    network.play(electrode._ref_amp1, times, (0 if clamp is None else clamp.voltage for clamp in winners))
+    network.play(electrode, electrode._ref_rs, times, (_CLAMP_OFF if clamp is None else _CLAMP_ON for clamp in winners))
+    network.play(electrode, electrode._ref_amp1, times, (0 if clamp is None else clamp.voltage for clamp in winners))
     # The voltage jumps to each step, so that no charging transient of a million nA swamps the recorded current.
     # Not at 0 itself, where it would change the voltage from which the gates start.
     if steps := {
         max(time, 1e-9): clamp.voltage for time, clamp in zip(times, winners, strict=True) if clamp is not None
     }:
-        network.play(network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
-    network.variables[f"{first.cell}.clamp"] = electrode._ref_i
+        network.play(electrode, network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
+    network.show(f"{first.cell}.clamp", electrode._ref_i, electrode)
     # After a jump the electrode's current starts from 0, and takes some time constants to reach the membrane's.
     settling = 15 * _CLAMP_ON * network.sections[first.cell].cm
     network.unsettled[f"{first.cell}.clamp"] = list(steps), settling
@@ -90,7 +90,12 @@ def _winning_clamps(clamps: Sequence[Clamp], times: Sequence[float]) -> list[Cla
 
 def inject(cell: str, steps: Sequence[tuple[float, float, float]], network: Network) -> None:
     """One electrode plays the sum of all the steps (start, duration, amplitude), however many they are."""
-    network.play(_electrode(cell, network)._ref_amp, *summed_steps(steps))
+    _play_current(cell, *summed_steps(steps), network)
+
+
+def _play_current(cell: str, times: Iterable[float], amplitudes: Iterable[float], network: Network) -> None:
+    electrode = _electrode(cell, network)
+    network.play(electrode, electrode._ref_amp, times, amplitudes)
 
 
 def _electrode(cell: str, network: Network) -> Any:

@@ -13,4 +13,5 @@ from aplysia_models.engine.network import Network
 def apply_modulators(first: Modulator, modulators: Sequence[Modulator], network: Network) -> None:
     for messenger in dict.fromkeys(each.messenger for each in modulators):
         steps = [(each.start, each.duration, each.level) for each in modulators if each.messenger == messenger]
-        network.play(pool_named(messenger, first.cell, network)._ref_drive, *summed_steps(steps))
+        pool = pool_named(messenger, first.cell, network)
+        network.play(pool, pool._ref_drive, *summed_steps(steps))

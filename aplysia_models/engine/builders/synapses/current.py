@@ -18,5 +18,7 @@ def build_current_synapse(synapse: CurrentSynapse, network: Network) -> None:
         _ref_scale=release.scale,
         _ref_stretch=release.stretch,
     )
+    if release.stretcher is not None:
+        network.link(release.stretcher, process)
     release.onset(process)
     network.expose(synapse.name, process, ["i"])

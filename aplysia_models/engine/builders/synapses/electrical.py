@@ -28,6 +28,7 @@ def build_coupling(synapse: ElectricalSynapse, network: Network) -> None:
         network.add("AplysiaCoupling", cell, name, g=g, g_axial=g_axial, _ref_v_other=network.variables[f"{other}.v"])
         note_lag(cell, g - g_axial, network)
         network.stiff |= g_axial / network.sections[cell].cm > _RINGS_IF_JOINED
+    network.link(synapse.pre, synapse.post)
     network.expose(synapse.name, network.point_processes[synapse.name], ["i"])
 
 

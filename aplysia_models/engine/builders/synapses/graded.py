@@ -15,5 +15,6 @@ def build_graded(synapse: GradedSynapse, network: Network) -> None:
         network.shared[key] = network.add("AplysiaSUnit", synapse.pre, tau=synapse.tau, **values)._ref_s
     name, s = synapse.name, network.shared[key]
     process = network.add("AplysiaGraded", synapse.post, name, weight=synapse.weight, _ref_s=s)
-    network.variables[f"{name}.s"] = s
+    network.link(synapse.pre, synapse.post)
+    network.show(f"{name}.s", s, synapse.pre)
     network.expose(name, process, ["i"])

@@ -19,13 +19,15 @@ def build_modulated_synapse(synapse: ModulatedSynapse, network: Network) -> None
         gate = network.add("AplysiaChannel", synapse.post)
         set_gates(gate, {"m": synapse.gate})
         process.gated = 1
-        process._ref_gate = network.variables[f"{synapse.name}.gate"] = gate._ref_m
+        process._ref_gate = gate._ref_m
+        network.show(f"{synapse.name}.gate", gate._ref_m, gate)
     if synapse.uses_transmitter:
         if f"{synapse.pre}.transmitter" not in network.variables:
             raise AplysiaError(f"{synapse.name} uses the transmitter of {synapse.pre}, which has none.")
         process.follows = 1
+        network.link(synapse.pre, synapse.post)
         process._ref_transmitter = network.variables[f"{synapse.pre}.transmitter"]
-    add_noise(process._ref_g_max, synapse.g, synapse.noise, network)
+    add_noise(process._ref_g_max, synapse.g, synapse.noise, synapse.post, network)
 
 
 @build_synapse.register
@@ -34,4 +36,4 @@ def build_noisy_coupling(synapse: NoisyElectricalSynapse, network: Network) -> N
     for suffix, cell, noise in (("", synapse.post, synapse.noise), (".reverse", synapse.pre, synapse.noise_reverse)):
         side = network.point_processes[synapse.name + suffix]
         note_lag(cell, side.g * noise.sd if noise else 0, network)
-        add_noise(side._ref_g, side.g, noise, network)
+        add_noise(side._ref_g, side.g, noise, cell, network)

@@ -1,0 +1,36 @@
+"""Which sections step together.
+
+NEURON's local variable step gives each tree of sections a solver of its own. Those may talk only by events, so
+sections that read each other between events are joined into one tree, by a resistance that passes no current.
+"""
+
+from collections import Counter
+from typing import Any
+
+from aplysia_models.engine.network import Network
+
+_INSULATING = 1e30  # Ω cm
+
+
+def join_islands(network: Network) -> dict[Any, Any]:
+    """Joins the linked sections, and returns for each section the pacer of its tree."""
+    for pair in network.links:
+        one, other = map(_root, pair)
+        if one != other:
+            one.Ra = _INSULATING
+            one.connect(other(0.5), 0)
+    roots = {section: _root(section) for section in network.load}
+    load = Counter[Any]()
+    for section, root in roots.items():
+        load.update({(root, what): amount for what, amount in network.load[section].items()})
+    pacers = {root: network.keep(network.h.AplysiaPacer(root(0.5))) for root in dict.fromkeys(roots.values())}
+    for root, pacer in pacers.items():
+        pacer.cost = load[root, "mechanisms"]
+    network.most_states = max((load[root, "states"] for root in pacers), default=0)
+    return {section: pacers[root] for section, root in roots.items()}
+
+
+def _root(section: Any) -> Any:
+    while (parent := section.parentseg()) is not None:
+        section = parent.sec
+    return section

@@ -1,0 +1,66 @@
+"""One table from traces that were each taken at their own solver's steps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+# Past this many numbers in the table, solvers whose steps nearly coincide share a row.
+_ROOMY = 2_000_000
+_FINEST = 2.0**-4  # ms
+
+
+class Steps:
+    """One solver's reports: its times, and a row of values for each variable. It reports an event's time twice."""
+
+    def __init__(self, time: Array, values: Array) -> None:
+        last = np.flatnonzero(np.append(np.diff(time) > 0, True))
+        first = np.append(0, last[:-1] + 1)
+        repeats = (first < last) & (first > 0)
+        before, after = first[repeats], last[repeats]
+        jumps = before[~np.isclose(values[:, before], values[:, after], rtol=1e-9, atol=1e-12).all(axis=0)]
+        jumps = jumps[np.nextafter(time[jumps], 0) > time[jumps - 1]]
+        # A time keeps its last report. If a variable jumped, the first goes just ahead, so that the jump stays sharp.
+        time = time.copy()
+        time[jumps] = np.nextafter(time[jumps], 0)
+        kept = np.sort(np.concatenate([last, jumps]))
+        self.time, self.values = time[kept], values[:, kept]
+        self.is_corner = np.isin(kept, np.concatenate([[0], jumps, after, last[-1:]]))
+
+    def shared_times(self) -> Array:
+        """Its corners, and its other times each moved, by at most a quarter of a step, to a grid that all share."""
+        gaps = np.diff(self.time)
+        step = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+        grid = np.maximum(2.0 ** np.floor(np.log2(step / 2)), _FINEST)
+        moved = np.minimum(np.round(self.time / grid) * grid, self.time[-1])
+        return np.where(self.is_corner, self.time, moved)
+
+    def fill(self, time: Array, rows: Sequence[Array]) -> None:
+        """Writes its values at these times into the rows. Within a step they follow a parabola."""
+        if len(self.time) == 1:
+            for row, values in zip(rows, self.values, strict=True):
+                row[:] = values[0]
+            return
+        gaps = np.diff(self.time)
+        step = np.clip(np.searchsorted(self.time, time, "right") - 1, 0, len(gaps) - 1)
+        bulge = (time - self.time[step]) * (time - self.time[step + 1])
+        for row, values in zip(rows, self.values, strict=True):
+            row[:] = np.interp(time, self.time, values) + bulge * self._bends(values, gaps)[step]
+
+    def _bends(self, values: Array, gaps: Array) -> Array:
+        """Half the second derivative within each step, judged from its two ends unless they are corners."""
+        with np.errstate(all="ignore"):
+            inner = np.diff(np.diff(values) / gaps) / (gaps[1:] + gaps[:-1])
+        at_ends = np.where(self.is_corner, np.nan, np.pad(inner, 1))
+        left, right = at_ends[:-1], at_ends[1:]
+        gentler = np.where(np.isnan(left) | (np.abs(right) < np.abs(left)), right, left)
+        return np.where(np.isfinite(gentler) & ~(np.sign(left) == -np.sign(right)), gentler, 0)
+
+
+def common_times(solvers: Sequence[Steps]) -> Array:
+    times = np.unique(np.concatenate([steps.time for steps in solvers]))
+    if len(solvers) > 1 and len(times) * sum(len(steps.values) for steps in solvers) > _ROOMY:
+        return np.unique(np.concatenate([steps.shared_times() for steps in solvers]))
+    return times

@@ -1,0 +1,34 @@
+COMMENT
+Hands control back to Python, for Ctrl-C and progress, once the solvers together have done the work that was left:
+    left = left - cost each time the currents are computed
+Stopping changes no step. Each solver has one, which also tells NEURON whose variables a recording reads.
+ENDCOMMENT
+
+NEURON {
+    POINT_PROCESS AplysiaPacer
+    THREADSAFE
+    RANGE cost
+    GLOBAL left
+}
+
+PARAMETER {
+    cost = 1
+}
+
+ASSIGNED {
+    left
+}
+
+VERBATIM
+extern int stoprun;
+ENDVERBATIM
+
+: BEFORE STEP would cost a tenth of the run, in locks that NEURON takes for it.
+BEFORE BREAKPOINT {
+    left = left - cost
+    if (left < 0) {
+        VERBATIM
+        stoprun = 1;
+        ENDVERBATIM
+    }
+}
