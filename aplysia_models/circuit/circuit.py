@@ -11,7 +11,7 @@ import pandas as pd
 
 from aplysia_models.circuit.base import tree
 from aplysia_models.circuit.base.names import matching
-from aplysia_models.circuit.base.part import checked, repeated
+from aplysia_models.circuit.base.part import checked, flattened, repeated
 from aplysia_models.circuit.base.quantities import Number, Time
 from aplysia_models.circuit.cells.channels import Channel
 from aplysia_models.circuit.cells.neurons import Cell, Muscle, Neuron
@@ -27,6 +27,7 @@ MAX_CELLS = 10_000
 MAX_SYNAPSES = 200_000
 
 Member = TypeVar("Member", Cell, Synapse, Muscle)
+Addition = Cell | Synapse | Muscle | Channel | Rule
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -73,13 +74,14 @@ class Circuit:
         """A copy with these parameters multiplied: `{"MN.Na.g": 0.5}`. Patterns that overlap multiply twice."""
         return self._combined("scaled", factors, operator.mul)
 
-    def adding(self, *parts: Cell | Synapse | Muscle | Channel | Rule, to: str | None = None) -> "Circuit":
+    def adding(self, *parts: Addition | Iterable[Addition], to: str | None = None) -> "Circuit":
         """A copy with more cells, synapses or muscles; or with channels or rules on whatever `to` matches."""
+        parts = tuple(flattened(parts))
         cells, synapses, muscles = (
             list[Any](members.values()) for members in (self.cells, self.synapses, self.muscles)
         )
         for part in parts:
-            if not isinstance(part, Cell | Synapse | Muscle | Channel | Rule):
+            if not isinstance(part, Addition):
                 raise AplysiaError(f"adding takes cells, synapses, muscles, channels or rules, not {brief(part)}.")
             if isinstance(part, Cell | Synapse | Muscle):
                 (cells if isinstance(part, Cell) else synapses if isinstance(part, Synapse) else muscles).append(part)
@@ -211,7 +213,8 @@ def _extended(hosts: list[Any], kind: type, field: str, members: Sequence[Channe
     what = "cell with a membrane" if kind is Neuron else "spike-driven synapse"
     if to is None:
         raise AplysiaError(f"Say with to=... which {what} gets {members[0].name!r}.")
-    chosen = set(matching(to, {host.name: None for host in hosts if isinstance(host, kind)}, what))
+    able: list[Any] = [host for host in hosts if isinstance(host, kind)]
+    chosen = set(matching(to, {host.name: None for host in able}, what))
     return [
         dataclasses.replace(host, **{field: (*getattr(host, field), *members)}) if host.name in chosen else host
         for host in hosts

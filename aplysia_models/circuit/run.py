@@ -4,12 +4,12 @@ import dataclasses
 import functools
 import math
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field, InstanceOf
 
 from aplysia_models.circuit.base.names import matching
-from aplysia_models.circuit.base.part import ADDED, Part
+from aplysia_models.circuit.base.part import ADDED, Part, flattened
 from aplysia_models.circuit.base.quantities import Count, Duration, Number, Unit
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
@@ -23,20 +23,7 @@ LONGEST_STEP, _LONGEST_SHARE = 50.0, 0.001
 FIXED_STEP_SAMPLE = 0.1  # ms
 
 
-def _flattened(stimuli: Any) -> Any:
-    """One stimulus, a list of them, or a list with lists in it."""
-    if isinstance(stimuli, Stimulus):
-        return (stimuli,)
-    if not _is_list(stimuli):
-        return stimuli
-    return [stimulus for item in stimuli for stimulus in (item if _is_list(item) else (item,))]
-
-
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
-
-
-Stimuli = Annotated[tuple[Stimulus, ...], Field(max_length=MAX_STIMULI), BeforeValidator(_flattened)]
+Stimuli = Annotated[tuple[Stimulus, ...], Field(max_length=MAX_STIMULI), BeforeValidator(flattened)]
 # Tighter than this, rounding errors stop the solver.
 Tolerance = Annotated[Number, Field(ge=1e-9, le=1), Unit("mV")]
 Patterns = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]

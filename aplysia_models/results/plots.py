@@ -60,7 +60,7 @@ class Sheet:
             inches = 0.8 + _PANEL_HEIGHT * sum(heights.values())
             _, grid = style.panels(len(heights), height=inches, sharex=True, height_ratios=list(heights.values()))
             self.panels = {title: row[0] for title, row in zip(heights, grid, strict=True)}
-        self.figure: Figure = next(iter(self.panels.values())).figure.figure  # type: ignore[union-attr]
+        self.figure: Figure = next(iter(self.panels.values())).figure.figure
         for title, panel in self.panels.items():
             self._label(title, panel)
         if self.is_new:
@@ -229,7 +229,7 @@ def _checked_window(window: object, span: Window) -> Window:
 
 
 def _listed(axes: object) -> list[Axes]:
-    given = list(np.ravel(np.array(list(axes), dtype=object))) if isinstance(axes, Iterable) else [axes]
+    given: list[Any] = list(np.ravel(np.array(list(axes), dtype=object))) if isinstance(axes, Iterable) else [axes]
     if not given or not all(isinstance(each, Axes) for each in given):
         raise AplysiaError(f"axes should be matplotlib's Axes, or a list such as figure.axes, not {brief(axes)}.")
     return given

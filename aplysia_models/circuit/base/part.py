@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, dataclass_transform
 
 from pydantic import TypeAdapter, ValidationError
@@ -88,7 +88,20 @@ def explain(name: str, error: ValidationError) -> str:
     return f"{name}{position} {' '.join(rule).replace('valid tuple', 'list')}, not {brief(first['input'])}"
 
 
-def repeated(names: typing.Iterable[str]) -> str | None:
+def flattened(parts: Any) -> Any:
+    """One part, a list of them, or a list with lists in it. Anything else is left for its check to refuse."""
+    if isinstance(parts, Part):
+        return (parts,)
+    if not _is_list(parts):
+        return parts
+    return [part for item in parts for part in (item if _is_list(item) else (item,))]
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def repeated(names: Iterable[str]) -> str | None:
     """The first name that comes twice."""
     seen = set()
     for name in names:

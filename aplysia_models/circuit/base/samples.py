@@ -1,6 +1,7 @@
 """A long series of numbers as a field of a part."""
 
 import base64
+import contextlib
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -30,12 +31,15 @@ class Samples(tuple[float, ...]):
             raise ValueError("should be plain numbers (units are ms, mV, nA, µS and nF)")
         if hasattr(given, "__len__") and len(given) > MAX_SAMPLES:
             raise ValueError(f"should have at most {MAX_SAMPLES:,} numbers")
-        values = np.asarray(given)
+        values = np.empty(0)
+        with contextlib.suppress(ValueError):  # of a ragged list
+            values = np.asarray(given)
         if values.ndim != 1 or not len(values) or values.dtype.kind not in "fiu":
             raise ValueError("should be a flat list or array with at least one number")
+        values = np.where(np.ma.getmask(given), np.nan, values.astype(float))
         if not (sound := np.abs(values) <= MAX_NUMBER).all():
             raise ValueError(f"should be finite and at most {MAX_NUMBER:g} in size (see number {sound.argmin()})")
-        return cls(values.astype(float).tolist())
+        return cls(values.tolist())
 
     def packed(self) -> str:
         """Little-endian doubles, compressed by zlib, in Base64."""
