@@ -158,6 +158,7 @@ UNEVEN = np.round(np.cumsum(np.abs(np.sin(SAMPLES)) + 0.01), 3)
         ("Cell 1,1000\nCell 2,1200\n", MS, "commas could part columns or mark decimals"),
         ("232\t0\n703\t0\n415\t1\n", MS, "several ways.*--spikes-columns"),
         ("1 1000.5 1100.5\n2 1012.5\n", MS, "several ways"),
+        (",1000.5,1100.5\n,1012.5\n", MS, "several ways"),
         ("SN1,1,1.0005\nSN2,1,1.0125\n", MS, "several ways"),
         ("0,1,2\n10.5,20.5,30.5\n40.5,50.5,\n", MS, "numbers of the columns"),
         ("tempo,neuronio\n276,0\n312,1\n322,0\n328,1\n", MS, "'neuronio' may hold ids"),

@@ -68,7 +68,7 @@ def _of_numbers(table: Table, values: shapes.Array) -> tuple[str, ...] | None:
     by_rows, by_columns = shapes.rises(values), count > 1 and shapes.rises(values.T)
     if by_rows and not _begin_with_ids(values) and not (by_columns and full):
         return _A_TRAIN
-    if by_columns and not by_rows and not any(shapes.are_numbering(column) for column in values.T):
+    if by_columns and not by_rows and not np.isnan(values[0]).any() and not any(map(shapes.are_numbering, values.T)):
         return tuple(str(column + 1) for column in range(width))
     return None
 
