@@ -15,4 +15,4 @@ def test_a_claim_that_no_wrong_model_fails_is_constructed(model):
         for name, value in measure(model, wrong, list(unrefuted)).items():
             if not unrefuted[name].holds(value):
                 del unrefuted[name]
-    assert list(unrefuted) == []
+    assert not unrefuted, f"No wrong model fails {list(unrefuted)}"
