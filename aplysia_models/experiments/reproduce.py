@@ -143,7 +143,9 @@ def _draw(task: Task, format: str) -> Drawn:
     else:
         figure = next(each for each in paper.figures if each.name == name)
         tables = dict(figure.compute())
-        drawing = figure.draw(tables)
+        # Otherwise matplotlib measures every panel again to see that its title is clear: a tenth of the drawing time.
+        with matplotlib.rc_context({"axes.titley": 1}):
+            drawing = figure.draw(tables)
     pictures = {each: _picture(drawing, each) for each in dict.fromkeys(("png", format))}
     return Drawn(tables, {key: _csv(table) for key, table in tables.items()}, pictures["png"], pictures[format])
 

@@ -128,7 +128,7 @@ def fig9() -> Tables:
 
 
 def fig11() -> Tables:
-    result = _touched(_circuit(), record=_VOLTAGES)
+    result = _without(1)
     output = _rows({"control": output_of(result)})
     return {"input": _input(), **_recordings({"control": result}, 4000, 30_000), "output": output}
 
@@ -147,8 +147,9 @@ def fig13() -> Tables:
 
 
 def fig14() -> Tables:
-    lesions = {"control": (), "fast only": ("*->LFS:slow",), "slow only": ("*->LFS:fast*",)}
-    drawn = {name: _touched(_circuit().without(*parts), record=["LFS.v"]) for name, parts in lesions.items()}
+    lesions = {"fast only": ("*->LFS:slow",), "slow only": ("*->LFS:fast*",)}
+    drawn = {"control": dataclasses.replace(_without(1), traces=_without(1).traces[["LFS.v"]])}
+    drawn |= {name: _touched(_circuit().without(*parts), record=["LFS.v"]) for name, parts in lesions.items()}
     output = {
         name: output_of(result)
         | {"early_peak_hz": phasic_response(result.spike_times("LFS"), ONSET, window=250).peak_rate}
@@ -248,8 +249,8 @@ def _touched(circuit: Circuit, rate_scale: float = 1, record: Sequence[str] = ()
 
 @functools.cache
 def _without(scale: float, *parts: str) -> Result:
-    """Several figures have the same control or lesion."""
-    return _touched(_circuit(scale).without(*parts))
+    """Several figures have the same control or lesion. Only the standard control's voltages are drawn."""
+    return _touched(_circuit(scale).without(*parts), record=_VOLTAGES if scale == 1 and not parts else ())
 
 
 def _input() -> pd.DataFrame:
@@ -262,6 +263,7 @@ def _pulsed(cell: Neuron, current: float, length: float, *record: str) -> Result
     return simulate(Circuit([cell]), [Pulse(cell.name, ONSET, length, current)], ONSET + length + 300, record=record)
 
 
+@functools.cache
 def _current_frequency(cell: Neuron) -> pd.DataFrame:
     """A rate is missing where the pulse gave fewer than two spikes; the last is taken from long pulses only."""
     rows = []
