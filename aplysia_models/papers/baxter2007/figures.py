@@ -156,28 +156,31 @@ FIGURES = (
         "fig4",
         "Fig. 4: slow input is preferred",
         "Five spikes in each sensory neuron, spread over 1 s or packed into 0.25 s. The bottom row is the paper's "
-        "panel C.",
+        "panel C. We fitted the lags between the sensory neurons to the 5 Hz count and duration.",
         tables.with_printed(tables.fig4),
         side_by_side({"5 Hz": ("16", "3 s"), "20 Hz": ("11", "2.3 s")}, plasticity=True),
     ),
     Figure(
         "fig5",
         "Fig. 5: synchrony is detected",
-        "The same 5 Hz trains, staggered or simultaneous. In the second, the two sensory traces coincide.",
+        "The same 5 Hz trains, staggered or simultaneous. In the second, the two sensory traces coincide. The first "
+        "is fitted; the second is a prediction.",
         tables.with_printed(tables.fig5),
         side_by_side({"asynchronous": ("16", "3 s"), "synchronous": ("18", "3.4 s")}),
     ),
     Figure(
         "text",
         "Section 3.2: a pattern that the circuit ignores",
-        "Eight spikes, evenly spaced or in pairs. The paper describes this without a figure.",
+        "Eight spikes, evenly spaced or in pairs. The paper describes this without a figure. The two agree with our "
+        "fitted lags, but not with all that fit Fig. 4A.",
         tables.with_printed(tables.text),
         side_by_side(dict.fromkeys(("tonic 8 Hz", "four 20 Hz pairs"), ("both equal", "both equal")), plasticity=True),
     ),
     Figure(
         "fig7",
         "Fig. 7: a simulated tail shock",
-        "Eighteen spikes in each sensory neuron over 3 s: a burst and an afterdischarge, or evenly spaced.",
+        "Eighteen spikes in each sensory neuron over 3 s: a burst and an afterdischarge, or evenly spaced. The "
+        "counts rest on our fitted lags: others that fit Fig. 4A give 25-39 and 22-46 spikes.",
         tables.with_printed(tables.fig7),
         side_by_side({"tail shock": ("34", "5 s"), "tonic 6 Hz": ("42", "6.3 s")}, plasticity=True),
     ),

@@ -119,7 +119,8 @@ CLAIMS = (
           "Rests on our choice of constants. With those of Table 10.2, Hab recovers so soon that the shock also "
           "sensitizes."),
     claim("fig11_3.sensitization", "First response after a quarter-strength shock to a rested synapse (% of first)",
-          "facilitated", 115, inf, response("rested", 11)),
+          "facilitated", 115, inf, response("rested", 11), "constructed",
+          "A quarter of the rise in Sens that the author tuned for a full shock, less what decays in two minutes."),
     claim("fig11_5.accumulates", "Largest response with three unpaired shocks over that with one",
           "builds up", 1.2, inf, accumulation, "constructed", "Sens is linear in serotonin, so shocks add up."),
     claim("fig11_6.pairing", "Facilitation left 900 s after a paired shock over that after an unpaired one",

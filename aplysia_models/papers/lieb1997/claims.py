@@ -157,7 +157,9 @@ CLAIMS = (
           "no effect", 0, 1, "fig15", lambda data: -r.duration_gained(data, "no L34").min(), "fitted",
           _FIRST_FALL.format("3.2 s")),
     Claim("fig15.l34_peak", "Largest change of phasic peak without L34",
-          "no effect", 0, 0.1, "fig15", ratios(largest_change, PHASIC, "no L34"), "surrogate"),
+          "no effect", 0, 0.1, "fig15", ratios(largest_change, PHASIC, "no L34"), "surrogate",
+          "The paper also reports no effect on the other two measures, which have no row. Here the burst is 12% "
+          "shorter at 4x, and the tonic peak up to 0.7 Hz lower."),
     Claim("fig16.rising", "First-interval rate of the modified L30 at 10 nA over that at 4 nA",
           "keeps rising", 1.3, inf, "fig16", lambda data: r.rise_to_10(part_of(data["curve"], "modified L30"), 4),
           "constructed", "The authors made the cell for this. With shunts of 1 ms, in place of 10, it is 1.25."),
