@@ -17,6 +17,7 @@ from aplysia_models.engine import solver
 from aplysia_models.engine.simulation import execute
 from aplysia_models.experiments.reproduce import findings_for
 from aplysia_models.experiments.sources import paper_named
+from aplysia_models.papers.paper import BASES
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -62,11 +63,31 @@ def findings(model):
     return {found.claim.id: found for found in findings_for(paper, tables)}
 
 
-def assert_verdicts(model, failing):
-    """Pins every verdict: `failing` has the measured value of each claim that fails, and all others must hold."""
-    failed = {name: found for name, found in findings(model).items() if not found.holds}
+def assert_verdicts(model, failing, borderline=()):
+    """Pins every verdict: `failing` has the measured value of each claim that fails, and all others must hold.
+
+    The README's row must agree. It counts the `borderline` claims as holding, though rounding may make them fail.
+    """
+    measured = findings(model)
+    failed = {name: found for name, found in measured.items() if not found.holds}
     assert {name: found.measured for name, found in failed.items()} == failing
     assert [name for name, found in failed.items() if not found.claim.note] == []
+    if paper_named(model).published:
+        groups = [
+            {name for name in measured if basis in (None, measured[name].claim.basis)} for basis in (None, *BASES)
+        ]
+        lost = failed.keys() - borderline
+        assert readme_counts()[model] == [(len(group - lost), len(group)) for group in groups]
+
+
+def readme_counts():
+    """Each row of the README's table, as (hold, of) for all the claims and then for each basis."""
+    heading = f"| Model | Claims that hold | {' | '.join(basis.capitalize() for basis in BASES)} |\n"
+    _, table = (ROOT / "README.md").read_text(encoding="utf-8").split(heading)
+    rows = [line.strip("| ").split(" | ") for line in table.partition("\n\n")[0].splitlines()[1:]]
+    return {
+        name: [tuple(map(int, cell.replace("–", "0 of 0").split(" of "))) for cell in cells] for name, *cells in rows
+    }
 
 
 def assert_figures_draw(model):
@@ -83,7 +104,7 @@ def assert_claims_are_the_agreed_ones(model):
     claims = paper_named(model).claims
     ours = {f"{model}.{claim.id}": (claim.low, claim.high) for claim in claims}
     assert len(ours) == len(claims)
-    assert ours == first | {name: bounds for name, bounds in more.items() if name in ours}
+    assert ours == first | more
 
 
 def _agreed_ranges(name, model):

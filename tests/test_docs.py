@@ -3,8 +3,12 @@
 import re
 import runpy
 
+import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, readme_counts
+
+from aplysia_models import registry
+from aplysia_models.experiments.sources import paper_named
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Their examples need files of the reader's own.
@@ -20,6 +24,14 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_counts_every_paper_and_adds_them_up():
+    """Each paper's own tests hold its row against the measured claims."""
+    counts = readme_counts()
+    total = counts.pop("All")
+    assert list(counts) == [model for model in registry.MODELS if paper_named(model).published]
+    assert np.array_equal(total, np.sum(list(counts.values()), axis=0))
 
 
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")

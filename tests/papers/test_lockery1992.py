@@ -145,7 +145,7 @@ def test_which_claims_hold():
     # Six here, but one network's verdict is the sign of a small PSP, which rounding in a long fit could turn.
     if not support.findings("lockery1992")["fig12.lateral"].holds:
         failing["fig12.lateral"] = 5
-    support.assert_verdicts("lockery1992", failing)
+    support.assert_verdicts("lockery1992", failing, borderline=["fig12.lateral"])
 
 
 def test_the_network_is_additive_once_every_motor_chemical_synapse_is_cut():
