@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint notebooks check-notebooks check-install check-claims check-ye2013 benchmark
+.PHONY: reproduce test lint reference notebooks check-notebooks check-install check-claims check-ye2013 benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -14,6 +14,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: .venv/installed-dev
+	$(BIN)/python docs/write_reference.py
 
 notebooks: .venv/installed-notebooks
 	$(BIN)/aplysia-models build

@@ -90,7 +90,11 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
-        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        from aplysia_models.circuit.base.signatures import shorten_signatures
+
+        public = globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        shorten_signatures(public)
+        return public
     if name == "snnap":
         return importlib.import_module(f"{__name__}.snnap")
     if name in registry.MODELS:

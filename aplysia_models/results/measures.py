@@ -15,6 +15,8 @@ __all__ = ["PSP", "instantaneous_rate", "measure_psp", "response_duration"]
 
 @dataclass(frozen=True)
 class PSP:
+    """A postsynaptic potential, as `measure_psp` gives it."""
+
     amplitude: float  # mV from the voltage at onset; negative for an IPSP
     time_to_peak: float  # ms
     area: float  # mV ms

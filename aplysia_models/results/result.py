@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
+    """What `simulate` and `load_result` return."""
+
     run: Run  # the circuit, stimuli, duration and settings that were simulated
     spikes: pd.DataFrame  # columns cell and time_ms, in order of time
     traces: pd.DataFrame  # indexed by time_ms, with columns such as MN.v
@@ -32,6 +34,7 @@ class Result:
 
     @property
     def circuit(self) -> Circuit:
+        """The circuit that was simulated."""
         return self.run.circuit
 
     def spike_times(self, cell: str) -> NDArray[np.float64]:

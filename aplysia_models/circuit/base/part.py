@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import core_schema
 
 from aplysia_models.circuit.base.quantities import Unit
+from aplysia_models.circuit.base.signatures import BriefHelp
 from aplysia_models.errors import AplysiaError, brief
 
 # The metadata of a field that the first saved format lacks. It is written only when it differs from its default, so
@@ -19,7 +20,7 @@ ADDED = {"added": True}
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 @dataclasses.dataclass(frozen=True)
-class Part:
+class Part(metaclass=BriefHelp):
     """Every subclass is a frozen dataclass whose fields are checked against their annotations.
 
     Class and field names are written to run.json, so renaming one needs a migration.

@@ -44,6 +44,7 @@ class Current(Stimulus):
 
     @property
     def duration(self) -> float:
+        """In ms."""
         return self.step * len(self.values)
 
 

@@ -38,6 +38,8 @@ _STALLED_GAIN, _STALLED_SPAN = 1e-4, 1 / 40
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
+    """A fitted network, as `optimize` gives it."""
+
     circuit: Circuit
     weights: pd.DataFrame  # the fitted synapses by name, with the columns pre, post, label and weight_na
     history: pd.DataFrame  # by iteration, from 0: error_mv (mean absolute) and loss (Eq. 13, mV² s)
