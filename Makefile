@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint reference notebooks check-notebooks check-install check-claims check-ye2013 benchmark
+.PHONY: reproduce test lint reference notebooks check-notebooks check-install check-lowest check-claims check-ye2013 benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -28,6 +28,10 @@ check-notebooks: .venv/installed-dev
 check-install: .venv/installed-dev
 	$(BIN)/python -m pytest checks/test_install.py
 
+check-lowest: .venv-lowest/installed
+	.venv-lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+		-p checks.fast_part -W ignore::DeprecationWarning checks/test_lowest.py tests
+
 check-claims: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 checks/test_claims.py
 
@@ -41,6 +45,10 @@ benchmark: .venv/installed .venv-brian2/installed
 .venv-brian2/installed: benchmarks/peer/requirements.txt
 	$(PYTHON) -m venv .venv-brian2
 	.venv-brian2/bin/python -m pip install --disable-pip-version-check --quiet --requirement $<
+	touch $@
+
+.venv-lowest/installed: setup.cfg checks/install_lowest.py | .venv/installed-dev
+	$(BIN)/python checks/install_lowest.py .venv-lowest
 	touch $@
 
 $(BIN)/python:

@@ -31,6 +31,7 @@ def pair(*synapses):
 def conductance(times, spikes, g, tau_open, tau_close, scales=1.0, stretch=1.0):
     """Eqs 5-7 of Lieb & Frost, by the matrix exponential."""
     rates = np.array([[-1 / tau_open, 0], [1 / tau_open, -1 / (tau_close * stretch)]])
+    rates = np.pad(rates, (0, 1))  # scipy 1.11 has a formula of its own for 2 by 2, which overflows
     elapsed = np.maximum(0, np.subtract.outer(np.asarray(times), spikes))
     opened = expm(elapsed[..., None, None] * rates)[..., 1, 0]
     return g * (scales * opened).sum(axis=1) / (1 + 4 * np.exp(-3.15 * tau_open / tau_close))
