@@ -60,7 +60,7 @@ def nwb_file(
         ),
     )
     _add_traces(nwb, run, *sampled(run, traces, sample))
-    _add_stimuli(nwb, run)
+    _add_currents(nwb, run)
     _add_spikes(nwb, run, spikes)
     return nwb
 
@@ -108,31 +108,23 @@ def _add_traces(nwb: Any, run: Run, traces: pd.DataFrame, spacing: float | None)
             timing = {"timestamps": series}  # the others link to these
 
 
-def _add_stimuli(nwb: Any, run: Run) -> None:
-    """The tables are intervals: Neo's reader takes everything under `stimulus` for a time series."""
-    pynwb = library()
+def add_stimulus_tables(nwb: Any, run: Run) -> None:
     for kind, table in stimulus_tables(run).items():
-        start = table.pop("start").to_numpy()
-        stop = (start + np.asarray(table.get("duration", 0))) / 1000
-        # NWB wants every interval to have a length, so an event gets the least that there is.
-        stop = np.maximum(stop, np.nextafter(start / 1000, np.inf))
-        columns = [
-            ("start_time", "When it begins, in seconds", start / 1000),
-            ("stop_time", "When it ends, in seconds", stop),
-        ]
+        stored = library().core.DynamicTable(
+            name=kind.__name__, description=f"The {kind.__name__} stimuli", id=np.arange(len(table))
+        )
         for field in map(str, table):
             symbol = unit_of(kind, field)
             unit, factor = _SI.get(symbol, (symbol, 1.0))
             values = table[field].to_numpy() * factor if symbol else table[field].tolist()
             in_unit = f", in {unit}" if symbol else ", in the parameter's own unit" if field == "value" else ""
-            columns.append((field, f"The stimulus's {field}{in_unit}", values))
-        intervals = pynwb.epoch.TimeIntervals(
-            name=kind.__name__,
-            description=f"The {kind.__name__} stimuli",
-            id=np.arange(len(table)),
-            columns=[pynwb.core.VectorData(name=name, description=text, data=data) for name, text, data in columns],
-        )
-        nwb.add_time_intervals(intervals)
+            name = "start_time" if field == "start" else field
+            stored.add_column(name, f"The stimulus's {field}{in_unit}", data=values)
+        nwb.add_stimulus(stored)
+
+
+def _add_currents(nwb: Any, run: Run) -> None:
+    pynwb = library()
     for shape in (Pulse, Ramp, Current):
         for cell, time, current in injected(run, shape):
             series = pynwb.icephys.CurrentClampStimulusSeries(

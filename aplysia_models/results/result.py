@@ -94,15 +94,19 @@ class Result:
         sample: float | None = None,
         species: str | None = None,
         overwrite: bool = False,
+        for_neo: bool = False,
     ) -> Path:
         """Writes traces, stimuli and spike times to an NWB file, marked as simulated.
 
         sample: interpolates the traces to this spacing in ms. Without it, uneven traces keep their timestamps.
         species: a Latin binomial for the subject; by default it is recorded as unidentified.
+        for_neo: leaves out the tables of stimuli, on which Neo's NWBIO fails. The file's notes still list them.
         """
         target = as_path(path, "NWB file")
         species = nwb_export.NO_SPECIES if species is None else checked("species", species, str)
         nwb = nwb_export.nwb_file(self.run, self.spikes, self.traces, self.provenance, sample, species)
+        if not for_neo:
+            nwb_export.add_stimulus_tables(nwb, self.run)
         nwb_export.write(nwb, target, overwrite)
         return target
 

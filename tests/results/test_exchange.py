@@ -107,8 +107,8 @@ def test_nwb_holds_the_run_in_si_units(request, tmp_path, sampling):
         current = nwb.stimulus["SN2.pulses"]
         at = np.interp([0.005, 0.059, 0.061, 0.199], current.timestamps[:], current.get_data_in_units())
         assert at * 1e9 == pytest.approx([0, 20, 15, -5], abs=1e-5)
-        assert nwb.intervals["Spikes"]["start_time"][:] == pytest.approx([0.02, 0.05])
-        assert nwb.intervals["Clamp"].to_dataframe().iloc[0].tolist() == [0.03, 0.05, "LP2", 0.02, -0.04]
+        assert nwb.stimulus["Spikes"]["start_time"][:] == pytest.approx([0.02, 0.05])
+        assert nwb.stimulus["Clamp"].to_dataframe().iloc[0].tolist() == ["LP2", 0.03, 0.02, -0.04]
         assert (nwb.subject.subject_id, nwb.acquisition["MN.v"].electrode.cell_id) == ("simulated", "simulated MN")
         assert json.loads(nwb.notes)["duration"] == 200
 

@@ -84,9 +84,9 @@ def test_nwb_has_each_kind_of_stimulus_and_the_settings(result, tmp_path):
     assert list(inspect_nwbfile(path, importance_threshold=Importance.BEST_PRACTICE_VIOLATION)) == []
     with pynwb.NWBHDF5IO(path) as file:
         nwb = file.read()
-        assert set(nwb.intervals) == {"Current", "Ramp", "Noise", "Spikes", "Shock"}
-        noise = nwb.intervals["Noise"].to_dataframe().iloc[0]
-        assert noise[["stop_time", "sd", "tau"]].tolist() == pytest.approx([0.05, 0.2e-9, 0.003], rel=1e-9, abs=0)
+        assert set(nwb.stimulus) == {"Current", "Ramp", "Noise", "Spikes", "Shock", "A.currents", "A.ramps"}
+        noise = nwb.stimulus["Noise"].to_dataframe().iloc[0]
+        assert noise[["duration", "sd", "tau"]].tolist() == pytest.approx([0.05, 0.2e-9, 0.003], rel=1e-9, abs=0)
         for name, expected in {"A.currents": [0.2, 1, -1], "A.ramps": [0, 0.1, 0.975]}.items():
             series = nwb.stimulus[name]
             at = np.interp([0.01205, 0.064, 0.099], series.get_timestamps(), series.get_data_in_units())
@@ -119,7 +119,7 @@ def test_neo_reads_our_nwb_file(tmp_path, sample):
     record = ["MN.v", "tail.force", "SN1->MN.g", "LP2.clamp"]
     stimuli = [am.Pulse("MN", 10, 30, 20), am.Spikes("SN1", [5]), am.Clamp("LP2", 5, 5, -50)]
     result = am.simulate(am.ye2013.build(), stimuli, 100, record=record, sample=sample)
-    reader = neo.io.NWBIO(str(result.to_nwb(tmp_path / "run.nwb")), "r")
+    reader = neo.io.NWBIO(str(result.to_nwb(tmp_path / "run.nwb", for_neo=True)), "r")
     (segment,) = reader.read_block().segments
     reader.close()
     trains = {train.name: train.rescale("ms").magnitude for train in segment.spiketrains}

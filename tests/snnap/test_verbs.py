@@ -87,8 +87,8 @@ def test_a_run_with_everything_is_saved_and_exported(tmp_path):
 
     with pynwb.NWBHDF5IO(saved.to_nwb(tmp_path / "run.nwb")) as file:
         nwb = file.read()
-        assert set(nwb.intervals) == kinds
-        assert nwb.intervals["Serotonin"]["concentration"][0] == pytest.approx(0.05)
+        assert set(nwb.stimulus) > kinds
+        assert nwb.stimulus["Serotonin"]["concentration"][0] == pytest.approx(0.05)
         serotonin = nwb.acquisition["B->A#fast.serotonin"]
         assert (serotonin.unit, serotonin.get_data_in_units().max()) == ("mol/m^3", pytest.approx(0.05, rel=1e-3))
         assert len(nwb.acquisition) == len(result.traces.columns)
