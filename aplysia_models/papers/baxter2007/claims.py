@@ -119,6 +119,8 @@ def least_advantage(data: Tables) -> float:
 
 _TUNED = "The authors chose the time constants to give this."
 _KINETICS = "Follows from the equations of DEP and POT, whatever the circuit does."
+_ALWAYS = "Holds on each of three models that are plainly wrong."
+_UNPLASTIC = "With no plasticity at all it is {}, so it is no evidence that DEP causes the preference."
 _ANY_LAGS = "Measured with the fitted lags, but it also holds with none."
 _ON_LAGS = "Rests on the fitted lags."
 _LAG_SENSITIVE = "Rests on the fitted lags: other lags that fit Fig. 4A put this outside the range."
@@ -161,12 +163,12 @@ _CLAIMS = (
           "fewer than 10", 1, 9, "fig2", output("monosynaptic", "mn_spikes"), "fitted", _ANY_LAGS),
     Claim("fig2.because_dep", "MN spikes for 1 s at 10 Hz without the interneurons or plasticity",
           "DEP causes the shortfall", 10, inf, "fig2", output("no plasticity", "mn_spikes", "controls"),
-          "fitted", _ANY_LAGS),
+          "constructed", _ALWAYS),
     Claim("fig2.polysynaptic", "MN spikes for 1 s at 10 Hz with the interneurons",
           "more than 10", 11, inf, "fig2", output("whole circuit", "mn_spikes"), "fitted", _ANY_LAGS),
     Claim("fig2.slow_mediates", "Length of the response to 1 s at 10 Hz without the slow EPSP (s)",
           "slow component amplifies", 0, 1, "fig2", output("no slow EPSP", "duration_s", "controls"),
-          "fitted", _ANY_LAGS),
+          "constructed", _ALWAYS),
     Claim("fig3.never_outlasts", "Longest MN response over 2-20 Hz without the interneurons (s)",
           "at most 1", 0, 1, "fig3", longest_monosynaptic, "fitted", _ANY_LAGS),
     Claim("fig3.amplitude", "Most MN spikes per input spike over 2-20 Hz without the interneurons",
@@ -202,7 +204,7 @@ _CLAIMS = (
     Claim("fig4.extra_spike", "LP spikes at 5 Hz minus those at 20 Hz",
           "1", 1, 1, "fig4", difference("lp_spikes", "5 Hz", "20 Hz"), "fitted", _ON_LAGS),
     Claim("fig4.robust", "Least MN spike advantage of 5 Hz over 20 Hz with plasticity kinetics halved or doubled",
-          "retained", 1, inf, "fig4", least_advantage, "fitted", _ON_LAGS),
+          "retained", 1, inf, "fig4", least_advantage, "constructed", f"{_ALWAYS} {_UNPLASTIC.format(4)}"),
     Claim("fig5.sync_count", "MN spikes for synchronous input at 5 Hz",
           "18", 16.2, 19.8, "fig5", output("synchronous", "mn_spikes")),
     Claim("fig5.sync_duration", "Length of the response to synchronous input (s)",
@@ -223,7 +225,8 @@ _CLAIMS = (
     Claim("fig7.tonic_duration", "Length of the response to 3 s at 6 Hz (s)",
           "6.3", 5.67, 6.93, "fig7", output("tonic 6 Hz", "duration_s"), "fitted", _LAG_SENSITIVE),
     Claim("fig7.tonic_wins", "MN spikes for tonic input minus those for the tail shock",
-          "greater", 1, inf, "fig7", difference("mn_spikes", "tonic 6 Hz", "tail shock"), "fitted", _ON_LAGS),
+          "greater", 1, inf, "fig7", difference("mn_spikes", "tonic 6 Hz", "tail shock"), "constructed",
+          f"{_ALWAYS} {_UNPLASTIC.format(5)}"),
     Claim("fig7.more_lp", "LP spikes for tonic input minus those for the tail shock",
           "more", 1, inf, "fig7", difference("lp_spikes", "tonic 6 Hz", "tail shock"), "fitted", _LAG_SENSITIVE),
     Claim("fig7.pot_comparable", "Peak POT, tail shock over tonic input",
