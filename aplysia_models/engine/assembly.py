@@ -8,7 +8,7 @@ from typing import Any
 from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.discovery import import_modules_of
-from aplysia_models.engine import dispatch
+from aplysia_models.engine import dispatch, state
 from aplysia_models.engine.network import Network
 
 
@@ -16,7 +16,7 @@ from aplysia_models.engine.network import Network
 def assembled(h: Any, circuit: Circuit, stimuli: Iterable[Stimulus], seed: int | None) -> Iterator[Network]:
     import_modules_of("aplysia_models.engine.builders")
     network = Network(h, circuit, seed)
-    try:
+    with state.finally_calling(network.close):
         for cell in circuit.cells.values():
             dispatch.build_cell(cell, network)
         for synapse in circuit.synapses.values():
@@ -29,5 +29,3 @@ def assembled(h: Any, circuit: Circuit, stimuli: Iterable[Stimulus], seed: int |
         for group in groups.values():
             dispatch.apply_stimuli(group[0], group, network)
         yield network
-    finally:
-        network.close()

@@ -23,7 +23,9 @@ class Simulator:
 @functools.cache
 def simulator() -> Simulator:
     """Call it while holding `state.exclusive`."""
-    os.environ.setdefault("NEURON_MODULE_OPTIONS", "-nogui")
+    # NEURON's windows end the process if the display is dead. Whoever wants them imports neuron first.
+    if "-nogui" not in (options := os.environ.get("NEURON_MODULE_OPTIONS", "").split()):
+        os.environ["NEURON_MODULE_OPTIONS"] = " ".join([*options, "-nogui"])
     # Importing it loads whatever `nrnivmodl` has built in the current folder.
     import neuron
 

@@ -3,6 +3,7 @@
 import dataclasses
 import warnings
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def execute(
     with state.exclusive():
         neuron = simulator()
         h = neuron.h
-        _warn_of_other_sections(sum(1 for _ in h.allsec()))
+        _warn_of_users_objects(h)
         with state.our_settings(h), assembled(h, run.circuit, run.stimuli, run.seed) as network:
             recorder = Recorder(run, network, join_islands(network) if run.dt is None else {})
             try:
@@ -101,11 +102,17 @@ def _check_traces(result: Result) -> None:
             raise _diverged(result.traces.index[first], f"{name} is {values[first]:.3g} {unit}".rstrip())
 
 
-def _warn_of_other_sections(count: int) -> None:
-    if count:
+def _warn_of_users_objects(h: Any) -> None:
+    if handlers := state.start_up_handlers(h):
+        warnings.warn(
+            f"NEURON will call your {handlers} as this run starts, which may change its initial state.",
+            AplysiaWarning,
+            stacklevel=4,
+        )
+    if count := sum(1 for _ in h.allsec()):
         warnings.warn(
             f"NEURON holds {count} section(s) of your own. It will initialise and simulate them along with this "
-            "circuit, which slows the run and changes the solver's steps.",
+            "circuit, which slows the run.",
             AplysiaWarning,
             stacklevel=4,
         )

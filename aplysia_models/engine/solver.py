@@ -7,6 +7,7 @@ from typing import Any
 
 from aplysia_models.circuit.run import MAX_FIXED_STEPS, Run
 from aplysia_models.engine.network import Network
+from aplysia_models.engine.state import start_up_handlers
 from aplysia_models.errors import AplysiaError, AplysiaWarning
 
 # Absolute tolerance on voltages, in mV. The mod files scale it down for their own states.
@@ -90,5 +91,13 @@ def _fixed_steps(network: Network, duration: float, dt: float, steps: int) -> It
 
 def _initialise(network: Network) -> None:
     network.set_initial_voltages()
-    network.h.finitialize()
+    try:
+        network.h.finitialize()
+    except RuntimeError as error:
+        if handlers := start_up_handlers(network.h):
+            raise AplysiaError(
+                f"The run could not start: NEURON called your {handlers}, and met an error, which is printed above. "
+                "Mend the handler, or delete every reference to it."
+            ) from error
+        raise
     network.queue_events()

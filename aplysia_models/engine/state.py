@@ -1,8 +1,9 @@
 """NEURON is one global simulator: these guards keep runs apart from each other and from the user's own work."""
 
 import contextlib
+import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from aplysia_models.circuit.run import LONGEST_STEP
@@ -10,6 +11,7 @@ from aplysia_models.errors import AplysiaError
 
 _lock = threading.Lock()
 _this_thread = threading.local()
+_cleanups: list[Callable[[], None]] = []
 
 # Each is a CVode method that returns the setting, or sets it when given one.
 _CVODE_SETTINGS = {
@@ -43,21 +45,37 @@ def exclusive() -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def finally_calling(cleanup: Callable[[], None]) -> Iterator[None]:
+    """Also calls it in a process that another thread forks meanwhile, where this thread does not go on."""
+    _cleanups.append(cleanup)
+    try:
+        yield
+    finally:
+        cleanup()
+        _cleanups.remove(cleanup)
+
+
+def _forget_other_threads() -> None:
+    global _lock
+    if not getattr(_this_thread, "inside", False):
+        _lock = threading.Lock()
+        while _cleanups:
+            _cleanups.pop()()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_other_threads)
+
+
+@contextlib.contextmanager
 def our_settings(h: Any) -> Iterator[None]:
     """Sets every global that affects a run, and restores the user's values afterwards."""
     cvode, context = h.CVode(), h.ParallelContext()
     settings = {name: getattr(cvode, name)() for name in _CVODE_SETTINGS}
     variables = {name: getattr(h, name) for name in ("t", "dt", "secondorder", "stoprun")}
     threads, voltage_scale, bin_queue = context.nthread(), cvode.atolscale("v"), int(cvode.queue_mode()) % 2
-    try:
-        if threads != 1:
-            context.nthread(1)
-        cvode.atolscale("v", 1)
-        cvode.queue_mode(0)
-        _apply(cvode, _CVODE_SETTINGS)
-        h.dt, h.secondorder, h.stoprun = 0.025, 0, 0
-        yield
-    finally:
+
+    def restore() -> None:
         _apply(cvode, settings)
         cvode.atolscale("v", voltage_scale)
         cvode.queue_mode(bin_queue)
@@ -65,6 +83,20 @@ def our_settings(h: Any) -> Iterator[None]:
             context.nthread(threads)
         for name, value in variables.items():
             setattr(h, name, value)
+
+    with finally_calling(restore):
+        if threads != 1:
+            context.nthread(1)
+        cvode.atolscale("v", 1)
+        cvode.queue_mode(0)
+        _apply(cvode, _CVODE_SETTINGS)
+        h.dt, h.secondorder, h.stoprun = 0.025, 0, 0
+        yield
+
+
+def start_up_handlers(h: Any) -> str:
+    """The names of the FInitializeHandlers that are alive. NEURON offers no way to hold them back."""
+    return ", ".join(handler.hname() for handler in h.List("FInitializeHandler"))
 
 
 def _apply(cvode: Any, settings: dict[str, Any]) -> None:
