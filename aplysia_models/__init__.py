@@ -15,6 +15,7 @@ from aplysia_models.version import __version__
 
 if TYPE_CHECKING:
     from aplysia_models.circuit.circuit import Circuit
+    from aplysia_models.circuit.stimuli.change import Change
     from aplysia_models.circuit.stimuli.electrodes import Clamp, Current, Noise, Pulse, Ramp
     from aplysia_models.circuit.stimuli.serotonin import Serotonin
     from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AplysiaError",
     "AplysiaWarning",
+    "Change",
     "Circuit",
     "Clamp",
     "Current",

@@ -23,7 +23,7 @@ NEURON {
     RANGE decrement, interval_min, interval_max, interval_memory, recovery_ratio
     RANGE serotonin_inflow, serotonin_duration, tau_serotonin, tau_intermediate, tau_dishab
     RANGE r_sens, hab_power, tau_sens, tau_cc, calcium_pulse, calcium_duration, tau_calcium, sens_scales
-    RANGE hab, scale, interval, mean_interval, last_spike, tau_hab
+    RANGE hab, scale, interval, mean_interval, last_spike, spacing
     RANGE inflow, paired_inflow, shocks_open, calcium_current, pulses_open
     POINTER upstream, strength
 }
@@ -67,7 +67,7 @@ ASSIGNED {
     interval (ms)
     mean_interval (ms)
     last_spike (ms)
-    tau_hab (ms)
+    spacing (ms)
     inflow (nM/ms)
     paired_inflow (nM/ms)
     shocks_open
@@ -102,7 +102,7 @@ INITIAL {
     mean_interval = 0
     last_spike = -1
     : Without effect until the first decrement replaces it.
-    tau_hab = recovery_ratio * interval_max
+    spacing = interval_max
     inflow = 0
     paired_inflow = 0
     shocks_open = 0
@@ -127,7 +127,7 @@ DERIVATIVE learn {
     serotonin' = inflow - serotonin / tau_serotonin
     paired_serotonin' = paired_inflow - paired_serotonin / tau_serotonin
     dishab' = (serotonin - dishab) / tau_intermediate
-    uncapped' = (1 - uncapped) / tau_hab + dishab / tau_dishab
+    uncapped' = (1 - uncapped) / (recovery_ratio * spacing) + dishab / tau_dishab
     cc' = gain * paired_serotonin / tau_sens + (1 - cc) / tau_cc
     sens' = (gain * serotonin + cc - sens) / tau_sens
 }
@@ -144,7 +144,7 @@ PROCEDURE habituate() {
                 mean_interval = interval
             }
             mean_interval = mean_interval + (interval - mean_interval) / interval_memory
-            tau_hab = recovery_ratio * mean_interval
+            spacing = mean_interval
         }
     }
     last_spike = t

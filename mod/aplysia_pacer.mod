@@ -8,7 +8,7 @@ NEURON {
     POINT_PROCESS AplysiaPacer
     THREADSAFE
     RANGE cost
-    GLOBAL left
+    GLOBAL left, now
 }
 
 PARAMETER {
@@ -17,6 +17,8 @@ PARAMETER {
 
 ASSIGNED {
     left
+    : Where a solver was when it failed, which NEURON does not tell.
+    now (ms)
 }
 
 VERBATIM
@@ -25,6 +27,7 @@ ENDVERBATIM
 
 : BEFORE STEP would cost a tenth of the run, in locks that NEURON takes for it.
 BEFORE BREAKPOINT {
+    now = t
     left = left - cost
     if (left < 0) {
         VERBATIM

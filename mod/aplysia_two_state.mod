@@ -13,7 +13,7 @@ NEURON {
     POINT_PROCESS AplysiaTwoState
     NONSPECIFIC_CURRENT i
     RANGE g_max, e, tau_open, tau_close, g
-    RANGE last_event, active, opened, opening, closing, factor, spent
+    RANGE last_event, active, opened, opening, closing, factor, spent, slowing, changed
     POINTER scale, stretch
 }
 
@@ -49,6 +49,9 @@ ASSIGNED {
     closing (/ms)
     factor
     spent (ms)
+    slowing
+    : Set from outside, when a time constant has changed.
+    changed
 }
 
 INITIAL {
@@ -59,10 +62,15 @@ INITIAL {
     closing = 1 / tau_close
     factor = 0
     spent = t
+    slowing = 1
+    changed = 0
 }
 
 BREAKPOINT {
     CONDUCTANCE g
+    if (changed != 0) {
+        restart()
+    }
     if (t < spent) {
         g = g_max * factor * opened_after(t - last_event)
     } else {
@@ -87,15 +95,22 @@ FUNCTION opened_after(elapsed (ms)) {
     }
 }
 
-NET_RECEIVE(weight) {
+: Carries the states to now, from where they go on under the present constants.
+PROCEDURE restart() {
     if (t > last_event) {
         opened = opened_after(t - last_event)
         active = active * exp(-opening * (t - last_event))
         last_event = t
     }
-    active = active + weight * scale
     opening = 1 / tau_open
-    closing = 1 / (stretch * tau_close)
+    closing = 1 / (slowing * tau_close)
     factor = 1 / (1 + 4 * exp(-3.15 * tau_open / tau_close))
     spent = t + lifetime * (1 / opening + 1 / closing)
+    changed = 0
+}
+
+NET_RECEIVE(weight) {
+    slowing = stretch
+    restart()
+    active = active + weight * scale
 }

@@ -2,20 +2,25 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.stimuli.change import Change, schedule
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.discovery import import_modules_of
 from aplysia_models.engine import dispatch, state
+from aplysia_models.engine.dials import Dials
 from aplysia_models.engine.network import Network
 
 
 @contextlib.contextmanager
-def assembled(h: Any, circuit: Circuit, stimuli: Iterable[Stimulus], seed: int | None) -> Iterator[Network]:
+def assembled(
+    h: Any, circuit: Circuit, stimuli: Sequence[Stimulus], seed: int | None, *, live: bool = False
+) -> Iterator[Network]:
     import_modules_of("aplysia_models.engine.builders")
-    network = Network(h, circuit, seed)
+    changes = schedule(circuit, (stimulus for stimulus in stimuli if isinstance(stimulus, Change)))
+    network = Network(h, circuit, seed, Dials(circuit, changes, live))
     with state.finally_calling(network.close):
         for cell in circuit.cells.values():
             dispatch.build_cell(cell, network)

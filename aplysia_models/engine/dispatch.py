@@ -1,6 +1,6 @@
 """One function for each role that a part can play. The modules in `builders` register each kind of part here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any
@@ -11,6 +11,7 @@ from aplysia_models.circuit.cells.neurons import Cell, Muscle, Threshold
 from aplysia_models.circuit.rules.rule import Rule
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.circuit.synapses.synapse import Synapse
+from aplysia_models.engine.dials import Settings
 from aplysia_models.engine.network import Network
 from aplysia_models.errors import AplysiaError
 
@@ -23,8 +24,8 @@ class LiveRule:
     process: Any
     variables: Mapping[str, Any]
     hears_spike_ends: bool = False
-    fade: float = 0  # the rate at which its factor falls during a spike, per ms
     stretch: Any = None  # reference to a factor on the synapse's decay time
+    settings_of: Callable[[Any], Settings] | None = None  # by default, the rule's numbers under their own names
 
 
 @singledispatch

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.engine.dials import Dials
 
 # With 1e5 µm² of membrane, NEURON's µF/cm² is numerically our nF.
 _SIDE = math.sqrt(1e5 / math.pi)  # µm
@@ -44,10 +45,11 @@ class SpikeOutput:
 
 
 class Network:
-    def __init__(self, h: Any, circuit: Circuit, seed: int | None) -> None:
+    def __init__(self, h: Any, circuit: Circuit, seed: int | None, dials: Dials) -> None:
         self.h = h
         self.circuit = circuit
         self.seed = seed
+        self.dials = dials
         self.sections: dict[str, Any] = {}
         self.point_processes: dict[str, Any] = {}
         self.variables: dict[str, Any] = {}  # NEURON's references, by the names that `record` uses
@@ -56,6 +58,7 @@ class Network:
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
         self.tightening = 1.0
+        self.initialised = False
         # Variables that mean nothing for a moment after certain times: those times, and the moment's length in ms.
         self.unsettled: dict[str, tuple[Sequence[float], float]] = {}
         # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
@@ -164,6 +167,7 @@ class Network:
 
     def queue_events(self) -> None:
         """Comes after finitialize, which empties the queue."""
+        self.initialised = True
         for netcon, times in self._events:
             for time in times:
                 netcon.event(time)
@@ -176,6 +180,7 @@ class Network:
             if thing.hname().startswith("NetCon"):
                 thing.setpost(None)
         sections = [section for section, _ in self._voltages]
+        self.dials.close()
         for collection in vars(self).values():
             if isinstance(collection, dict | list):
                 collection.clear()

@@ -5,6 +5,7 @@ from typing import Any
 
 from aplysia_models.circuit.rules.rule import Rule
 from aplysia_models.circuit.synapses.synapse import SpikeSynapse
+from aplysia_models.engine.dials import fields
 from aplysia_models.engine.dispatch import LiveRule, build_rule
 from aplysia_models.engine.network import Connector, Network
 from aplysia_models.errors import AplysiaError
@@ -18,7 +19,6 @@ class Release:
     end: Connector
     scale: Any
     stretch: Any
-    fade: float = 0
     rules: tuple[LiveRule, ...] = ()
 
     @property
@@ -29,22 +29,31 @@ class Release:
 
 def release_for(synapse: SpikeSynapse, network: Network) -> Release:
     """Also makes the rules' variables recordable under the synapse's name."""
-    release = _chain(synapse.pre, synapse.delay, synapse.plasticity, network)
+    release = _chain(synapse, synapse.plasticity, network)
     for rule in release.rules:
         for name, reference in rule.variables.items():
             network.show(f"{synapse.name}.{name}", reference, rule.process)
     return release
 
 
-def _chain(cell: str, delay: float, rules: tuple[Rule, ...], network: Network) -> Release:
-    """Equal rules on one cell's synapses have equal histories, so they share one mechanism."""
-    output = network.outputs[cell].delayed(delay)
+def bound_rule(rule: Rule, path: str, network: Network) -> LiveRule:
+    live = build_rule(rule, network)
+    numbers = (name for name, value in rule.items() if isinstance(value, int | float) and hasattr(live.process, name))
+    network.dials.bind(path, rule, live.process, live.settings_of or fields(*numbers))
+    return live
+
+
+def _chain(synapse: SpikeSynapse, rules: tuple[Rule, ...], network: Network) -> Release:
+    """Equal rules on one cell's synapses have equal histories, so they share one mechanism, unless it may change."""
+    cell = synapse.pre
+    output = network.outputs[cell].delayed(synapse.delay)
     if not rules:
         return Release(output.onset, output.end, network.one, network.one)
-    key = (Release, cell, delay, rules)
+    paths = [f"{synapse.name}.{rule.name}" for rule in rules]
+    key = (Release, cell, synapse.delay, rules, *filter(network.dials.may_change, paths))
     if key not in network.shared:
-        upstream = _chain(cell, delay, rules[:-1], network)
-        rule = build_rule(rules[-1], network)
+        upstream = _chain(synapse, rules[:-1], network)
+        rule = bound_rule(rules[-1], paths[-1], network)
         if rule.stretch is not None and upstream.stretch is not network.one:
             raise AplysiaError(f"A synapse of {cell} has two rules that prolong it; only one can.")
         rule.process._ref_upstream = upstream.scale
@@ -56,7 +65,6 @@ def _chain(cell: str, delay: float, rules: tuple[Rule, ...], network: Network) -
             end=output.end,
             scale=rule.process._ref_scale,
             stretch=upstream.stretch if rule.stretch is None else rule.stretch,
-            fade=upstream.fade + rule.fade,
             rules=(*upstream.rules, rule),
         )
     release: Release = network.shared[key]

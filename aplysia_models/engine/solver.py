@@ -60,7 +60,11 @@ def _solve_until(time: float, h: Any) -> Iterator[float]:
     cvode = h.CVode()
     while True:
         h.stoprun = 0
-        cvode.solve(time)
+        try:
+            cvode.solve(time)
+        except RuntimeError:
+            h.t = h.now_AplysiaPacer
+            raise
         if not h.stoprun:
             break
         h.left_AplysiaPacer = _WORK_PER_STRETCH

@@ -1,9 +1,10 @@
 """Leaks and gated channels."""
 
-from collections.abc import Mapping
+import functools
 from typing import Any
 
 from aplysia_models.circuit.cells.channels import AnyGate, Bell, Channel, Gate, GateRate, InstantGate, RateGate, Sigmoid
+from aplysia_models.engine.dials import Key, fields
 from aplysia_models.engine.dispatch import build_channel
 from aplysia_models.engine.network import Network
 
@@ -14,36 +15,40 @@ _RATE_SHAPES = ("E", "1/(1+E)", "1/(1-E)")
 @build_channel.register
 def build_gated_channel(channel: Channel, cell: str, network: Network) -> None:
     name = f"{cell}.{channel.name}"
-    if gates := channel.gates():
-        process = network.add("AplysiaChannel", cell, name, g_max=channel.g, e=channel.e)
-        set_gates(process, gates)
-    else:
-        process = network.add("AplysiaLeak", cell, name, g=channel.g, e=channel.e)
+    gates = channel.gates()
+    process = network.add("AplysiaChannel" if gates else "AplysiaLeak", cell, name)
+    network.dials.bind(name, channel, process, fields("e", **{"g_max" if gates else "g": "g"}))
+    for x, gate in gates.items():
+        set_gate(process, x, gate, f"{name}.{x}", network)
     network.expose(name, process, ["g", "i", *gates])
 
 
-def set_gates(process: Any, gates: Mapping[str, AnyGate]) -> None:
-    """Gives an AplysiaChannel its gates m and h."""
-    for x, gate in gates.items():
-        for key, value in _gate_values(gate).items():
-            setattr(process, f"{x}_{key}", value)
-        if isinstance(gate, RateGate):
-            for slot, rate in enumerate((gate.opening, gate.closing), start=0 if x == "m" else 2):
-                for key, value in _rate_values(rate).items():
-                    getattr(process, f"rate_{key}")[slot] = value
+def set_gate(process: Any, x: str, gate: AnyGate, path: str, network: Network) -> None:
+    """Gives an AplysiaChannel its gate m or h."""
+    setattr(process, f"{x}_power", gate.power)
+    if not isinstance(gate, InstantGate) and gate.initial is not None:
+        setattr(process, f"{x}_init", gate.initial)
+    # The mechanism keeps its rates until the voltage differs from v_rated.
+    network.dials.bind(path, gate, process, functools.partial(_kinetics, x), resets={"v_rated": 1e300})
+
+
+def _kinetics(x: str, gate: AnyGate) -> dict[Key, float]:
+    values: dict[Key, float] = {f"{x}_{key}": value for key, value in _gate_values(gate).items()}
+    if isinstance(gate, RateGate):
+        for slot, rate in enumerate((gate.opening, gate.closing), start=0 if x == "m" else 2):
+            values |= {(f"rate_{key}", slot): value for key, value in _rate_values(rate).items()}
+    return values
 
 
 def _gate_values(gate: AnyGate) -> dict[str, float]:
-    values: dict[str, float] = {"power": gate.power}
     if isinstance(gate, InstantGate):
-        return values | {"floor": gate.floor, "instant": 1, "tau_max": 0} | _shape_values(gate.steady, "")
-    values["init"] = -1 if gate.initial is None else gate.initial
+        return {"floor": gate.floor, "instant": 1, "tau_max": 0} | _shape_values(gate.steady, "")
     if isinstance(gate, Gate):
-        values |= {"floor": gate.floor, "tau_min": gate.tau_min, "tau_max": gate.tau_max}
+        values = {"floor": gate.floor, "tau_min": gate.tau_min, "tau_max": gate.tau_max}
         for suffix, shape in (("", gate.steady), ("1", gate.tau_shape), ("2", gate.tau_shape2)):
             values |= _shape_values(shape, suffix)
         return values
-    return values | {"form": _RATES, "instant": gate.instant}
+    return {"form": _RATES, "instant": gate.instant}
 
 
 def _shape_values(shape: Sigmoid | Bell | None, suffix: str) -> dict[str, float]:

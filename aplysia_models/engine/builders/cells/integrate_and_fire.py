@@ -2,6 +2,7 @@
 
 from aplysia_models.circuit.cells.integrate_and_fire import DecayingThreshold, Undershoot
 from aplysia_models.engine.builders.synapses.two_state import add_conductance
+from aplysia_models.engine.dials import fields
 from aplysia_models.engine.dispatch import build_channel, build_threshold
 from aplysia_models.engine.network import Network
 from aplysia_models.errors import AplysiaError
@@ -14,12 +15,10 @@ def build_decaying_threshold(threshold: DecayingThreshold, cell: str, network: N
         "AplysiaThreshold",
         cell,
         name,
-        steady=threshold.voltage,
         start=threshold.voltage if threshold.initial is None else threshold.initial,
-        reset=threshold.reset,
-        tau=threshold.tau,
         refractory=network.circuit.cells[cell].spike_duration,
     )
+    network.dials.bind(name, threshold, process, fields("reset", "tau", steady="voltage"))
     network.show(name, process._ref_level, process)
     network.fires_from(cell, process)
 

@@ -1,5 +1,6 @@
 """Pools, regulation and noise. Each writes into a parameter of a plain mechanism, which knows nothing of it."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,8 +16,10 @@ from aplysia_models.circuit.cells.modulated import (
 )
 from aplysia_models.engine.builders.cells.channels import build_gated_channel
 from aplysia_models.engine.builders.cells.neurons import fill_membrane
-from aplysia_models.engine.dispatch import build_cell, build_channel, build_rule
+from aplysia_models.engine.dials import Dial, Settings, fields
+from aplysia_models.engine.dispatch import build_cell, build_channel
 from aplysia_models.engine.network import Network
+from aplysia_models.engine.release import bound_rule
 from aplysia_models.errors import AplysiaError
 
 # Each draw restarts the solver at first order, and the errors of those steps all have one sign.
@@ -31,7 +34,8 @@ def build_modulated_neuron(cell: ModulatedNeuron, network: Network) -> None:
     network.add_section(cell.name, cell.capacitance, cell.v_init)
     for pool in cell.pools:
         name = f"{cell.name}.{pool.name}"
-        process = network.add("AplysiaPool", cell.name, name, tau=pool.tau, **_pool_values(pool))
+        process = network.add("AplysiaPool", cell.name, name, **_pool_values(pool))
+        network.dials.bind(name, pool, process, functools.partial(_pool_settings, process.unit))
         network.shared[Pool, cell.name, pool.name] = process
         network.expose(name, process, ["c"])
     fill_membrane(cell, network)
@@ -46,21 +50,25 @@ def build_modulated_channel(channel: ModulatedChannel, cell: str, network: Netwo
     process = network.point_processes[name]
     for pool in channel.feeds:
         _add_input(pool_named(pool, cell, network), process._ref_i)
-    conductance = process._ref_g_max if channel.gates() else process._ref_g
+    conductance = Dial(process, "g_max" if channel.gates() else "g")
     network.show(f"{name}.factor", network.one, cell)
     if channel.regulators:
-        regulation = _regulate(conductance, channel.g, channel.regulators, cell, network)
+        regulation = _regulate(conductance.reference, channel.g, channel.regulators, name, cell, network)
         network.expose(name, regulation, ["factor"])
-        conductance = regulation._ref_base
-    add_noise(conductance, channel.g, channel.noise, cell, network)
+        network.dials.redirect(conductance, conductance := Dial(regulation, "base"))
+    add_noise(conductance, channel.noise, f"{name}.noise", cell, network)
 
 
 def _pool_values(pool: Pool) -> dict[str, float]:
     if isinstance(pool, IonPool):
-        return {"weight": -1 if pool.gain else 0, "unit": pool.gain or 1}
+        return {"unit": pool.gain or 1}
     if isinstance(pool, Messenger):
         return {"x_init": pool.initial}
     raise AplysiaError(f"{type(pool).__name__} cannot be simulated: it is a base class, or it has no builder.")
+
+
+def _pool_settings(unit: float, pool: Pool) -> Settings:
+    return {"tau": pool.tau, "weight": -pool.gain / unit if isinstance(pool, IonPool) else 1}
 
 
 def pool_named(name: str, cell: str, network: Network) -> Any:
@@ -74,22 +82,28 @@ def _add_input(process: Any, reference: Any) -> None:
     process.inputs += 1
 
 
-def _regulate(target: Any, base: float, regulators: Sequence[Regulator], cell: str, network: Network) -> Any:
+def _regulate(
+    target: Any, base: float, regulators: Sequence[Regulator], owner: str, cell: str, network: Network
+) -> Any:
     regulation = network.add("AplysiaRegulation", cell, base=base, _ref_target=target)
     for slot, regulator in enumerate(regulators):
-        source = pool_named(regulator.pool, cell, network)
+        path, source = f"{owner}.{regulator.name}", pool_named(regulator.pool, cell, network)
         if regulator.tau is not None:
             start = regulator.initial / source.unit
-            lag = network.add("AplysiaPool", cell, tau=regulator.tau, unit=source.unit, x_init=start)
+            lag = network.add("AplysiaPool", cell, unit=source.unit, x_init=start)
+            network.dials.bind(path, regulator, lag, fields("tau"))
             _add_input(lag, source._ref_x)
             source = lag
         _add_input(regulation, source._ref_x)
         regulation.unit[slot] = source.unit
         regulation.curve[slot] = _CURVES.index(regulator.curve)
         regulation.effect[slot] = _EFFECTS.index(regulator.effect)
-        for field in ("k", "width", "offset", "strength"):
-            getattr(regulation, field)[slot] = getattr(regulator, field)
+        network.dials.bind(path, regulator, regulation, functools.partial(_regulator_settings, slot))
     return regulation
+
+
+def _regulator_settings(slot: int, regulator: Regulator) -> Settings:
+    return {(field, slot): getattr(regulator, field) for field in ("k", "width", "offset", "strength")}
 
 
 def _transmitter(transmitter: Transmitter, cell: str, network: Network) -> Any:
@@ -97,20 +111,25 @@ def _transmitter(transmitter: Transmitter, cell: str, network: Network) -> Any:
     if transmitter.use is None:
         level = target = network.vector([1])._ref_x[0]
     else:
-        store = build_rule(transmitter.use, network).process
+        store = bound_rule(transmitter.use, f"{cell}.transmitter.use", network).process
         store._ref_upstream = network.one
         network.link(store, cell)
         network.outputs[cell].onset(store)
         network.outputs[cell].end(store)
         level, target = store._ref_level, store._ref_rest
     if transmitter.regulators:
-        _regulate(target, 1, transmitter.regulators, cell, network)
+        _regulate(target, 1, transmitter.regulators, f"{cell}.transmitter", cell, network)
     return level
 
 
-def add_noise(target: Any, base: float, noise: ConductanceNoise | None, cell: str, network: Network) -> None:
-    if noise is None or noise.sd == 0:
+def add_noise(conductance: Dial, noise: ConductanceNoise | None, path: str, cell: str, network: Network) -> None:
+    if noise is None or not any(version.sd for version in network.dials.versions(path, noise)):
         return
-    process = network.add("AplysiaNoise", cell, base=base, sd=noise.sd, interval=noise.interval, _ref_target=target)
+    target, follows = conductance.reference, network.dials.may_change(path.rpartition(".")[0])
+    process = network.add(
+        "AplysiaNoise", cell, base=target[0], interval=noise.interval, follows=follows, _ref_target=target
+    )
+    network.dials.bind(path, noise, process, fields("sd"))
+    network.dials.redirect(conductance, Dial(process, "base"))
     network.tighten(_NOISY_TOLERANCE)
     network.seed_stream(process, noise.stream)

@@ -20,10 +20,11 @@ def fill_membrane(cell: Neuron, network: Network) -> None:
         build_threshold(cell.threshold, cell.name, network)
     for channel in cell.channels:
         build_channel(channel, cell.name, network)
-    # The solver's error in a nearly shut gate vanishes when raised to a power. Otherwise it acts as a stray leak.
-    if linear := sum(channel.g for channel in cell.channels if channel.m is not None and channel.m.power < 2):
-        leak = sum(channel.g for channel in cell.channels if not channel.gates())
-        network.tighten(max(_TIGHTEST, _LEAKS_AT_FULL_TOLERANCE * leak / linear))
+    for version in network.dials.versions(cell.name, cell):
+        # The solver's error in a nearly shut gate vanishes when raised to a power. Otherwise it acts as a stray leak.
+        if linear := sum(channel.g for channel in version.channels if channel.m is not None and channel.m.power < 2):
+            leak = sum(channel.g for channel in version.channels if not channel.gates())
+            network.tighten(max(_TIGHTEST, _LEAKS_AT_FULL_TOLERANCE * leak / linear))
 
 
 @build_threshold.register

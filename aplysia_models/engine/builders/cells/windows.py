@@ -4,6 +4,7 @@ from typing import Any
 
 from aplysia_models.circuit.cells.neurons import Neuron, Threshold
 from aplysia_models.circuit.cells.windows import LevelThreshold, WindowThreshold
+from aplysia_models.engine.dials import fields
 from aplysia_models.engine.dispatch import build_threshold
 from aplysia_models.engine.network import Connector, Network, SpikeOutput
 
@@ -30,9 +31,8 @@ def watcher(role: int, threshold: Threshold, cell: str, network: Network) -> Any
     key = (watcher, cell, role)
     if key not in network.shared:
         duration = network.circuit.cells[cell].spike_duration
-        network.shared[key] = network.add(
-            "AplysiaWindow", cell, role=role, v_threshold=threshold.voltage, duration=duration
-        )
+        network.shared[key] = network.add("AplysiaWindow", cell, role=role, duration=duration)
+        network.dials.bind(f"{cell}.threshold", threshold, network.shared[key], fields(v_threshold="voltage"))
     return network.shared[key]
 
 

@@ -1,6 +1,7 @@
 """Synapses that inject a current."""
 
 from aplysia_models.circuit.synapses.current import CurrentSynapse
+from aplysia_models.engine.dials import fields
 from aplysia_models.engine.dispatch import build_synapse
 from aplysia_models.engine.network import Network
 from aplysia_models.engine.release import release_for
@@ -13,11 +14,10 @@ def build_current_synapse(synapse: CurrentSynapse, network: Network) -> None:
         "AplysiaCurrent",
         synapse.post,
         synapse.name,
-        amplitude=synapse.amplitude,
-        tau=synapse.tau,
         _ref_scale=release.scale,
         _ref_stretch=release.stretch,
     )
+    network.dials.bind(synapse.name, synapse, process, fields("amplitude", "tau"))
     if release.stretcher is not None:
         network.link(release.stretcher, process)
     release.onset(process)

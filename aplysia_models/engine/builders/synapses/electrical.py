@@ -4,10 +4,12 @@ AplysiaCoupling sees the other cell's voltage late, which a strong coupling cann
 are joined, as far as they can be without a loop, and NEURON solves for their voltages together.
 """
 
+import functools
 import math
 from collections import defaultdict
 
 from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
+from aplysia_models.engine.dials import Settings
 from aplysia_models.engine.dispatch import build_synapse
 from aplysia_models.engine.network import Network
 
@@ -23,10 +25,15 @@ Pair = tuple[str, str]
 def build_coupling(synapse: ElectricalSynapse, network: Network) -> None:
     if _join_sections not in network.shared:
         network.shared[_join_sections] = _join_sections(network)
-    g_axial = _mutual(synapse) if _pair(synapse) in network.shared[_join_sections] else 0
-    for name, cell, other, g in _sides(synapse):
-        network.add("AplysiaCoupling", cell, name, g=g, g_axial=g_axial, _ref_v_other=network.variables[f"{other}.v"])
-        note_lag(cell, g - g_axial, network)
+    g_axial = _mutual(synapse, network) if _pair(synapse) in network.shared[_join_sections] else 0
+    sides = (synapse.name, synapse.post, synapse.pre), (f"{synapse.name}.reverse", synapse.pre, synapse.post)
+    for side, (name, cell, other) in enumerate(sides):
+        process = network.add(
+            "AplysiaCoupling", cell, name, g_axial=g_axial, _ref_v_other=network.variables[f"{other}.v"]
+        )
+        network.dials.bind(synapse.name, synapse, process, functools.partial(_settings, side))
+        greatest = max(_conductances(version)[side] for version in network.dials.versions(synapse.name, synapse))
+        note_lag(cell, greatest - g_axial, network)
         network.stiff |= g_axial / network.sections[cell].cm > _RINGS_IF_JOINED
     network.link(synapse.pre, synapse.post)
     network.expose(synapse.name, network.point_processes[synapse.name], ["i"])
@@ -41,18 +48,18 @@ def note_lag(cell: str, g: float, network: Network) -> None:
         network.fastest_lag = min(network.fastest_lag, (1 / speed, cell))
 
 
-def _sides(synapse: ElectricalSynapse) -> list[tuple[str, str, str, float]]:
-    """Name, cell, other cell and conductance."""
-    g_reverse = synapse.g if synapse.g_reverse is None else synapse.g_reverse
-    return [
-        (synapse.name, synapse.post, synapse.pre, synapse.g),
-        (f"{synapse.name}.reverse", synapse.pre, synapse.post, g_reverse),
-    ]
+def _conductances(synapse: ElectricalSynapse) -> tuple[float, float]:
+    """Into the postsynaptic cell, and into the presynaptic one."""
+    return synapse.g, synapse.g if synapse.g_reverse is None else synapse.g_reverse
 
 
-def _mutual(synapse: ElectricalSynapse) -> float:
-    """The part of the conductance that is the same both ways."""
-    return min(g for *_, g in _sides(synapse))
+def _settings(side: int, synapse: ElectricalSynapse) -> Settings:
+    return {"g": _conductances(synapse)[side]}
+
+
+def _mutual(synapse: ElectricalSynapse, network: Network) -> float:
+    """The part of the conductance that is the same both ways, and throughout the run."""
+    return min(g for version in network.dials.versions(synapse.name, synapse) for g in _conductances(version))
 
 
 def _pair(synapse: ElectricalSynapse) -> Pair:
@@ -64,7 +71,7 @@ def _join_sections(network: Network) -> set[Pair]:
     total: dict[Pair, float] = defaultdict(float)
     for synapse in network.circuit.synapses.values():
         if isinstance(synapse, ElectricalSynapse):
-            total[_pair(synapse)] += _mutual(synapse)
+            total[_pair(synapse)] += _mutual(synapse, network)
     speed = {pair: g / min(network.sections[cell].cm for cell in pair) for pair, g in total.items()}
     forest = _without_loops(sorted((pair for pair in total if speed[pair] >= _STRONG), key=lambda pair: -speed[pair]))
     neighbours: dict[str, dict[str, float]] = defaultdict(dict)

@@ -1,6 +1,7 @@
 """Graded synapses."""
 
 from aplysia_models.circuit.synapses.graded import GradedSynapse
+from aplysia_models.engine.dials import Settings, fields
 from aplysia_models.engine.dispatch import build_synapse
 from aplysia_models.engine.network import Network
 
@@ -8,13 +9,20 @@ from aplysia_models.engine.network import Network
 @build_synapse.register
 def build_graded(synapse: GradedSynapse, network: Network) -> None:
     # s does not depend on the target or the weight, so synapses that agree in the rest share one state.
-    key = ("s-unit", synapse.pre, synapse.tau, synapse.release)
+    name = synapse.name
+    key = ("s-unit", synapse.pre, synapse.tau, synapse.release, name if network.dials.may_change(name) else None)
     if key not in network.shared:
-        values = dict(synapse.release.items())
-        values["v_threshold"] = values.pop("threshold")  # a reserved word in NMODL
-        network.shared[key] = network.add("AplysiaSUnit", synapse.pre, tau=synapse.tau, **values)._ref_s
-    name, s = synapse.name, network.shared[key]
-    process = network.add("AplysiaGraded", synapse.post, name, weight=synapse.weight, _ref_s=s)
+        network.shared[key] = network.add("AplysiaSUnit", synapse.pre)
+        network.dials.bind(name, synapse, network.shared[key], _release_settings)
+    unit = network.shared[key]
+    process = network.add("AplysiaGraded", synapse.post, name, _ref_s=unit._ref_s)
+    network.dials.bind(name, synapse, process, fields("weight"))
     network.link(synapse.pre, synapse.post)
-    network.show(f"{name}.s", s, synapse.pre)
+    network.expose(name, unit, ["s"])
     network.expose(name, process, ["i"])
+
+
+def _release_settings(synapse: GradedSynapse) -> Settings:
+    values = dict(synapse.release.items(), tau=synapse.tau)
+    values["v_threshold"] = values.pop("threshold")  # a reserved word in NMODL
+    return values
