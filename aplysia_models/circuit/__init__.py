@@ -2,6 +2,7 @@
 
 from aplysia_models.circuit.cells.channels import Bell, Channel, Gate, GateRate, InstantGate, RateGate, Sigmoid
 from aplysia_models.circuit.cells.integrate_and_fire import DecayingThreshold, Undershoot
+from aplysia_models.circuit.cells.mod_channel import ModChannel
 from aplysia_models.circuit.cells.modulated import (
     ConductanceNoise,
     IonPool,
@@ -57,6 +58,7 @@ __all__ = [
     "LevelThreshold",
     "LinearRelease",
     "Messenger",
+    "ModChannel",
     "ModulatedChannel",
     "ModulatedNeuron",
     "ModulatedSynapse",

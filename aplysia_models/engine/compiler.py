@@ -29,6 +29,8 @@ _INSTALL_HINT = (
     "(Fedora) or `xcode-select --install` (macOS). The variable CXX chooses a compiler."
 )
 
+Sources = dict[str, str]  # the text of each mod file, by file name
+
 
 @dataclass(frozen=True)
 class Build:
@@ -45,27 +47,34 @@ def mod_folder() -> Path:
     raise AplysiaError(f"The mod files are missing from {package}. Install the package again.")
 
 
-def mod_sources() -> dict[str, str]:
-    """The text of each mod file, by file name."""
+def mod_sources() -> Sources:
     return {path.name: path.read_text(encoding="utf-8") for path in sorted(mod_folder().glob("*.mod"))}
 
 
-def cache_entry() -> Path:
-    """Where the library for these mod files, this NEURON and this platform belongs."""
-    identity = [mod_sources(), importlib.metadata.version("neuron"), str(_neuron_folder()), sysconfig.get_platform()]
+def cache_entry(sources: Sources | None = None) -> Path:
+    """Where the library for these mod files, by default ours, this NEURON and this platform belongs."""
+    identity = [
+        sources or mod_sources(),
+        importlib.metadata.version("neuron"),
+        str(_neuron_folder()),
+        sysconfig.get_platform(),
+    ]
     root = os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("aplysia-models")
     return Path(root).absolute() / _digest(json.dumps(identity).encode())[:16]
 
 
-def compiled(*, again: bool = False) -> Build:
-    """The cached library, compiled first if need be. Safe when several processes start together."""
-    entry = cache_entry()
+def compiled(sources: Sources | None = None, origin: Path | None = None, *, again: bool = False) -> Build:
+    """The cached library, compiled first if need be. Safe when several processes start together.
+
+    The sources are ours, unless they are given, with the user's file that they came from.
+    """
+    entry = cache_entry(sources)
     if not again and (build := _read_entry(entry)):
         return build
     try:
         entry.parent.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(entry.with_suffix(".lock")):
-            return (None if again else _read_entry(entry)) or _compile_into(entry)
+            return (None if again else _read_entry(entry)) or _compile_into(entry, sources or mod_sources(), origin)
     except OSError as error:
         raise AplysiaError(
             f"Cannot compile the mechanisms into {entry.parent}: {error}. Set {CACHE_VARIABLE} to a writable folder."
@@ -82,13 +91,14 @@ def _read_entry(entry: Path) -> Build | None:
         return None
 
 
-def _compile_into(entry: Path) -> Build:
+def _compile_into(entry: Path, sources: Sources, origin: Path | None) -> Build:
     compiler = _find_compiler()
-    print(f"Compiling the NEURON mechanisms into {entry} (once; under a minute)...", file=sys.stderr, flush=True)
+    what = origin or "the NEURON mechanisms"
+    print(f"Compiling {what} into {entry} (once; under a minute)...", file=sys.stderr, flush=True)
     aside = entry.with_suffix(".partial")
     shutil.rmtree(aside, ignore_errors=True)  # left by a build that was killed
     with tempfile.TemporaryDirectory(prefix="aplysia-models-", dir=_plain_temporary_folder()) as scratch:
-        built = _run_nrnivmodl(Path(scratch), compiler)
+        built = _run_nrnivmodl(Path(scratch), compiler, sources, origin)
         aside.mkdir()
         shutil.copy(built, aside)
         record = {"library": built.name, "compiler": compiler, "sha256": _digest(built.read_bytes())}
@@ -109,13 +119,13 @@ def _find_compiler() -> str:
     return compiler
 
 
-def _run_nrnivmodl(scratch: Path, compiler: str) -> Path:
+def _run_nrnivmodl(scratch: Path, compiler: str, sources: Sources, origin: Path | None) -> Path:
     output, options = "nrnivmodl was not found.", _speed_options(compiler)
     for attempt, (program, variables) in enumerate(_ways_to_compile(scratch)):
         # A fresh folder each time: make would take a failed attempt's half-written files as up to date.
         folder = scratch / str(attempt)
         (folder / "mod").mkdir(parents=True)
-        for name, text in mod_sources().items():
+        for name, text in sources.items():
             (folder / "mod" / name).write_text(text, encoding="utf-8")
         environment = {**os.environ, "CXX": compiler, **variables}
         done = subprocess.run(
@@ -133,11 +143,22 @@ def _run_nrnivmodl(scratch: Path, compiler: str) -> Path:
         if done.returncode == 0 and libraries:
             return libraries[0]
         output = done.stdout
-    lines = re.sub(r"\x1b\[[0-9;]*m", "", output).strip().splitlines()
-    telling = [line for line in lines if re.search(r"error|\.mod\b.*line|line.*\.mod\b", line, re.IGNORECASE)]
-    raise AplysiaError(
-        f"nrnivmodl could not compile {mod_folder()} with {compiler}:\n" + "\n".join((telling or lines)[-15:])
-    )
+    complaint = _complaint(output)
+    for name in sources if origin else ():
+        complaint = re.sub(rf"\S*{re.escape(name)}", lambda _: str(origin), complaint)
+    raise AplysiaError(f"nrnivmodl could not compile {origin or mod_folder()} with {compiler}:\n{complaint}")
+
+
+def _complaint(output: str) -> str:
+    """NMODL's or the compiler's own words. NMODL quotes the line, and marks the place below it."""
+    lines = [line for line in re.sub(r"\x1b\[[0-9;]*m", "", output).splitlines() if line.strip()]
+    chosen = set[int]()
+    for place, line in enumerate(lines):
+        if re.search(r"error|\.mod\b.*line|line.*\.mod\b", line, re.IGNORECASE) and "CalledProcess" not in line:
+            chosen.add(place)
+        elif line.strip() == "^":
+            chosen.update((place - 1, place))
+    return "\n".join(([lines[place] for place in sorted(chosen)] or lines)[-15:])
 
 
 def _speed_options(compiler: str) -> list[str]:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from aplysia_models.circuit.cells.mod_channel import ModFile
+from aplysia_models.circuit.cells.nmodl import Nmodl
 from aplysia_models.engine import compiler, state
 from aplysia_models.errors import AplysiaError, AplysiaWarning
 
@@ -59,6 +61,20 @@ def prepare() -> Simulator:
         return simulator()
 
 
+@functools.cache
+def users_mechanism(location: str, digest: str) -> tuple[str, Nmodl]:
+    """Loads a user's file, under a name that holds its digest: NEURON can neither unload nor replace a mechanism."""
+    h, code = simulator().h, ModFile(location, digest, (), ()).read()
+    name = f"{code.listed('SUFFIX', 'POINT_PROCESS')[0]}_{digest[:10]}"
+    if not hasattr(h, name):
+        _load_cached(h, {f"{name}.mod": code.renamed(name)}, Path(location))
+        for variable, declared in code.declared("STATE").items():
+            # The solver's tolerance is for voltages, and would be far too loose for a gate.
+            if not declared.has_limits and variable not in code.ions:
+                h.CVode().atolscale(f"{variable}_{name}" if code.listed("SUFFIX") else f"{name}.{variable}", 0.01)
+    return name, code
+
+
 def _mechanism_in(text: str) -> str:
     found = re.search(r"^\s*(?:POINT_PROCESS|ARTIFICIAL_CELL)\s+(\w+)", text, re.MULTILINE)
     if found is None:
@@ -76,10 +92,10 @@ def _loaded_sources(h: Any, names: dict[str, str]) -> dict[str, str]:
     return sources
 
 
-def _load_cached(h: Any) -> None:
+def _load_cached(h: Any, sources: compiler.Sources | None = None, origin: Path | None = None) -> None:
     # nrn_load_dll takes a non-ASCII path only as bytes, and reports failure only by returning 0.
     for again in (False, True):
-        library = compiler.compiled(again=again).library
+        library = compiler.compiled(sources, origin, again=again).library
         if h.nrn_load_dll(os.fsencode(library)):
             return
     raise AplysiaError(f"NEURON could not load {library}, even freshly compiled. Its reason is printed above.")

@@ -58,6 +58,7 @@ class Network:
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
         self.tightening = 1.0
+        self._celsius = h.celsius
         self.initialised = False
         # Variables that mean nothing for a moment after certain times: those times, and the moment's length in ms.
         self.unsettled: dict[str, tuple[Sequence[float], float]] = {}
@@ -88,6 +89,19 @@ class Network:
         if name is not None:
             self.point_processes[name] = process
         return process
+
+    def insert(self, mechanism: str, cell: str, name: str) -> Any:
+        """A density mechanism. It gives the cell the area at which its capacitance is 1 µF/cm²."""
+        section = self.sections[cell]
+        section.L = section.diam = section.L * math.sqrt(section.cm)
+        section.cm = 1
+        section.insert(mechanism)
+        self.load[section].update(mechanisms=1, states=_state_count(self.h, mechanism))
+        self.point_processes[name] = getattr(section(0.5), mechanism)
+        return self.point_processes[name]
+
+    def capacitance(self, cell: str) -> float:
+        return float(self.sections[cell].cm * (self.sections[cell].L / _SIDE) ** 2)
 
     def expose(self, owner: str, process: Any, variables: Iterable[str]) -> None:
         """Makes the process's RANGE variables recordable as `owner.variable`."""
@@ -135,7 +149,8 @@ class Network:
         """Steps a variable of the process, or of its cell, to each value at its time on the circuit's clock."""
         elapsed = self.elapsed(times)
         first = max(0, int(np.searchsorted(elapsed, 0, "right")) - 1)  # the one in force at the start
-        self.vector(_array(values)[first:]).play(process, reference, self.vector(np.maximum(elapsed[first:], 0)))
+        owner = [process] if hasattr(process, "get_segment") else []  # which spares NEURON a search
+        self.vector(_array(values)[first:]).play(*owner, reference, self.vector(np.maximum(elapsed[first:], 0)))
 
     def vector(self, values: Iterable[float] = ()) -> Any:
         self._vectors.append(self.h.Vector(_array(values)))
@@ -150,12 +165,12 @@ class Network:
         """Asks for this factor on the variable-step solver's tolerance. The smallest request wins."""
         self.tightening = min(self.tightening, factor)
 
-    def seed_stream(self, process: Any, name: str) -> None:
-        """Ties a mechanism's RANDOM `stream` to the name and the run's seed, which is drawn now if none was given."""
+    def seed_stream(self, process: Any, name: str, stream: str = "stream") -> None:
+        """Ties a mechanism's RANDOM variable to the name and the run's seed, which is drawn now if none was given."""
         if self.seed is None:
             self.seed = secrets.randbits(31)
         key = f"{self.seed} {name}".encode(errors="backslashreplace")
-        process.stream.set_ids(*struct.unpack("<3I", hashlib.sha256(key).digest()[:12]))
+        getattr(process, stream).set_ids(*struct.unpack("<3I", hashlib.sha256(key).digest()[:12]))
 
     @property
     def size(self) -> int:
@@ -181,6 +196,7 @@ class Network:
                 thing.setpost(None)
         sections = [section for section, _ in self._voltages]
         self.dials.close()
+        self.h.celsius = self._celsius
         for collection in vars(self).values():
             if isinstance(collection, dict | list):
                 collection.clear()

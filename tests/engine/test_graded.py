@@ -8,6 +8,8 @@ from pytest import approx
 import aplysia_models as am
 from aplysia_models.circuit import SpikeSource
 from aplysia_models.circuit.synapses.graded import GradedSynapse, LinearRelease, SigmoidRelease
+from aplysia_models.engine.assembly import assembled
+from aplysia_models.engine.loader import prepare
 
 SIGMOID, LINE = SigmoidRelease(half=10, exponent=2, threshold=-60), LinearRelease(slope=0.04, threshold=-60)
 CELLS = [support.passive(name) for name in "ABC"]  # 10 MΩ, 10 ms, at -60 mV
@@ -38,6 +40,7 @@ def test_a_cell_that_rests_above_the_threshold_releases_from_the_start():
 
 
 def test_synapses_that_share_an_s_unit_are_still_changed_and_removed_one_by_one():
+    h = prepare().h
     circuit = am.Circuit(CELLS, [GradedSynapse("A", post, 1, 30, SIGMOID) for post in "BC"])
     whole = held(circuit.synapses, -50)
     assert whole["B.v"].iloc[-1] == approx(-55, abs=0.02)
@@ -50,8 +53,8 @@ def test_synapses_that_share_an_s_unit_are_still_changed_and_removed_one_by_one(
         traces = held(changed.synapses, -50)
         assert traces["B.v"].iloc[-1] < -57
         assert traces["C.v"].to_numpy() == approx(whole["C.v"].to_numpy(), abs=0.01)
-        with am.instantiate(changed) as live:
-            assert len(live.h.List("AplysiaSUnit")) == units
+        with assembled(h, changed, (), None):
+            assert len(h.List("AplysiaSUnit")) == units
 
 
 def test_the_effect_follows_the_sign_of_the_weight():

@@ -1,5 +1,6 @@
 """Neurons and the fixed threshold."""
 
+from aplysia_models.circuit.cells.mod_channel import ModChannel
 from aplysia_models.circuit.cells.neurons import Neuron, Threshold
 from aplysia_models.engine.builders.cells.windows import SPIKING, watcher
 from aplysia_models.engine.dispatch import build_cell, build_channel, build_threshold
@@ -22,8 +23,9 @@ def fill_membrane(cell: Neuron, network: Network) -> None:
         build_channel(channel, cell.name, network)
     for version in network.dials.versions(cell.name, cell):
         # The solver's error in a nearly shut gate vanishes when raised to a power. Otherwise it acts as a stray leak.
-        if linear := sum(channel.g for channel in version.channels if channel.m is not None and channel.m.power < 2):
-            leak = sum(channel.g for channel in version.channels if not channel.gates())
+        ours = [channel for channel in version.channels if not isinstance(channel, ModChannel)]
+        if linear := sum(channel.g for channel in ours if channel.m is not None and channel.m.power < 2):
+            leak = sum(channel.g for channel in ours if not channel.gates())
             network.tighten(max(_TIGHTEST, _LEAKS_AT_FULL_TOLERANCE * leak / linear))
 
 

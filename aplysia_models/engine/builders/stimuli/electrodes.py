@@ -69,7 +69,7 @@ def apply_clamps(first: Clamp, clamps: Sequence[Clamp], network: Network) -> Non
         network.play(electrode, network.variables[f"{first.cell}.v"], steps.keys(), steps.values())
     network.show(f"{first.cell}.clamp", electrode._ref_i, electrode)
     # After a jump the electrode's current starts from 0, and takes some time constants to reach the membrane's.
-    settling = 15 * _CLAMP_ON * network.sections[first.cell].cm
+    settling = 15 * _CLAMP_ON * network.capacitance(first.cell)
     network.unsettled[f"{first.cell}.clamp"] = list(steps), settling
     network.stiff = True
 

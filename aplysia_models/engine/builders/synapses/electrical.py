@@ -34,14 +34,14 @@ def build_coupling(synapse: ElectricalSynapse, network: Network) -> None:
         network.dials.bind(synapse.name, synapse, process, functools.partial(_settings, side))
         greatest = max(_conductances(version)[side] for version in network.dials.versions(synapse.name, synapse))
         note_lag(cell, greatest - g_axial, network)
-        network.stiff |= g_axial / network.sections[cell].cm > _RINGS_IF_JOINED
+        network.stiff |= g_axial / network.capacitance(cell) > _RINGS_IF_JOINED
     network.link(synapse.pre, synapse.post)
     network.expose(synapse.name, network.point_processes[synapse.name], ["i"])
 
 
 def note_lag(cell: str, g: float, network: Network) -> None:
     """Tells the solver of one more conductance through which the cell sees another late."""
-    speed = network.shared.get((note_lag, cell), 0) + g / network.sections[cell].cm
+    speed = network.shared.get((note_lag, cell), 0) + g / network.capacitance(cell)
     network.shared[note_lag, cell] = speed
     network.stiff |= speed > _RINGS_IF_LATE
     if speed > 0:
@@ -72,7 +72,7 @@ def _join_sections(network: Network) -> set[Pair]:
     for synapse in network.circuit.synapses.values():
         if isinstance(synapse, ElectricalSynapse):
             total[_pair(synapse)] += _mutual(synapse, network)
-    speed = {pair: g / min(network.sections[cell].cm for cell in pair) for pair, g in total.items()}
+    speed = {pair: g / min(network.capacitance(cell) for cell in pair) for pair, g in total.items()}
     forest = _without_loops(sorted((pair for pair in total if speed[pair] >= _STRONG), key=lambda pair: -speed[pair]))
     neighbours: dict[str, dict[str, float]] = defaultdict(dict)
     for one, other in forest:
