@@ -54,8 +54,9 @@ def with_spike_options(command: Callable[..., None]) -> Callable[..., None]:
 def _read(path: Path, reading: dict[str, Any], circuit: "Circuit") -> list["Spikes"]:
     from aplysia_models.data.spike_files import read_spikes
 
-    names = None if reading["names"] is None else _names(reading["names"])
-    return read_spikes(path, circuit, **reading | {"names": names})
+    if reading["names"] is not None:
+        reading = {**reading, "names": _names(reading["names"])}
+    return read_spikes(path, circuit, **reading)
 
 
 def _names(listed: str) -> dict[str, str | None]:

@@ -98,7 +98,7 @@ def _summed_shapes(stimuli: Sequence[Ramp | Current], begin: float, end: float) 
 def _row(stimulus: Stimulus, run: Run) -> dict[str, Any]:
     # A sampled current's values are a signal of their own.
     fields = {name: value for name, value in stimulus.items() if (type(stimulus), name) != (Current, "values")}
-    row = {_COLUMNS.get(name, name): _flat(value) for name, value in fields.items()}
+    row: dict[str, Any] = {_COLUMNS.get(name, name): _flat(value) for name, value in fields.items()}
     row.setdefault("start", run.circuit.start)
     if hasattr(stimulus, "duration"):  # one of None lasts for the rest of the run
         row["duration"] = run.duration - row["start"] if stimulus.duration is None else stimulus.duration

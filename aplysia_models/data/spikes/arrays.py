@@ -51,15 +51,13 @@ def matlab_variables(request: Request) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat  # slow to import
 
     with naming(request.path):
-        data = content(request.path)
+        file: Any = io.BytesIO(content(request.path))  # scipy's stubs know only paths
         try:
             with warnings.catch_warnings(action="ignore"):
-                listed = [each for each in whosmat(io.BytesIO(data)) if (request.sheet or each[0]).startswith(each[0])]
+                listed = [each for each in whosmat(file) if (request.sheet or each[0]).startswith(each[0])]
                 if sum(math.prod(shape) for _, shape, _ in listed) > MAX_FIELDS:
                     raise AplysiaError(f"{_TOO_BIG} Name the variable to read (--spikes-sheet, or sheet=).")
-                loaded = loadmat(
-                    io.BytesIO(data), simplify_cells=True, variable_names=[each[0] for each in listed] or None
-                )
+                loaded = loadmat(file, simplify_cells=True, variable_names=[each[0] for each in listed] or None)
         except AplysiaError:
             raise
         except NotImplementedError:

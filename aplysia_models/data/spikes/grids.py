@@ -77,7 +77,7 @@ def _begin_with_ids(values: shapes.Array) -> bool:
     first = values[:, 0]
     if len(first) < 2 or not shapes.are_whole(first):
         return False
-    return not shapes.are_whole(values) or np.nanmax(first, initial=0) <= len(first) + 1
+    return not shapes.are_whole(values) or bool(np.nanmax(first, initial=0) <= len(first) + 1)
 
 
 def transposed(table: Table, request: Request) -> Table:
@@ -106,7 +106,8 @@ def row_for_each_spike(table: Table, first: int) -> tuple[Table, list[tuple[str,
     """
     rows = table.rows
     leading = [rows.column(column) for column in range(first)]
-    names, silent = table.headings[:first], []
+    names = table.headings[:first]
+    silent: list[tuple[str, ...]] = []
     if not first and len(rows) > 1:
         numbers = rows.lines - (rows.lines[0] - 1 if table.above or table.header.line < rows.lines[0] else 0)
         leading, names = [numbers.astype(str).astype(object)], ["cell"]

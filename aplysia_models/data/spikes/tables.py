@@ -60,7 +60,8 @@ class _Reader:
 
     def row_for_each_train(self, first: int) -> Contents:
         table, silent = grids.row_for_each_spike(self.table, first)
-        stated = [[] for _ in table.headings[:-1]] + [[unit for units in self.stated[first:] for unit in units]]
+        of_times = [unit for units in self.stated[first:] for unit in units]
+        stated: list[list[str | None]] = [*([] for _ in table.headings[:-1]), of_times]
         reader = dataclasses.replace(self, table=table, stated=stated)
         contents = reader.row_for_each_spike(lists=False)
         cells, trials = reader._columns(headings.CELL), reader._columns(headings.TRIAL)
@@ -95,8 +96,8 @@ class _Reader:
             )
         times = scaled(times, self._factor(time_column, stated, "time_ms or 'Time (s)'"))
         groups = cells.joined(trials).groups()
-        if (column := others.examine(times, groups, self.doubts, len(trials.names) < 2)) is not None:
-            trials, trial_columns = self._joined([column], "the trial"), [column]
+        if (found := others.examine(times, groups, self.doubts, len(trials.names) < 2)) is not None:
+            trials, trial_columns = self._joined([found], "the trial"), [found]
             groups = cells.joined(trials).groups()
         trains = [Train(cells.at(rows[0]), times[rows], rows, trials.at(rows[0])) for rows in groups]
         if self.bare and len(table.headings) == 1 and shapes.is_shuffled(times):
