@@ -28,6 +28,9 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
+    # Inches about each panel, with room for its tick marks.
+    "figure.constrained_layout.h_pad": 0.065,
+    "figure.constrained_layout.w_pad": 0.065,
     "figure.titlesize": 11,
     "font.size": 9,
     "legend.frameon": False,
@@ -88,7 +91,11 @@ def panels(
     import matplotlib.pyplot as plt  # choosing a backend is slow, and most runs draw nothing
 
     figure = plt.figure(figsize=(width, height), layout="constrained", FigureClass=_Figure)
-    return figure, [list(row) for row in figure.subplots(rows, columns, squeeze=False, **options)]
+    grid = figure.subplots(rows, columns, squeeze=False, **options)
+    for axes in grid.flat:
+        for spine in axes.spines.values():
+            spine.set_in_layout(False)  # to measure it, matplotlib would work out every tick again
+    return figure, [list(row) for row in grid]
 
 
 def checked_format(name: str) -> str:
