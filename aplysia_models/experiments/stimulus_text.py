@@ -2,20 +2,24 @@
 
 import dataclasses
 import inspect
+import itertools
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aplysia_models.circuit.base.samples import MAX_SAMPLES
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
+from aplysia_models.data import numerals
 from aplysia_models.errors import AplysiaError, brief, unknown_name
 from aplysia_models.experiments.settable import stimulus_kinds
 from aplysia_models.experiments.sweeps.values import scalar
 
 _NAMES = ("cell", "name", "messenger")  # these stay text, even if they read as a number
+_COMMENT = re.compile(r"$|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error
+_MAX_BYTES = 32 * MAX_SAMPLES
 
 
 def stimulus_from(text: str) -> Stimulus:
@@ -57,11 +61,7 @@ def _waveform(path: Path) -> Any:
     try:
         if not path.is_file():
             raise ValueError("there is no such file")
-        if path.suffix.lower() == ".npy":
-            values = np.load(path, mmap_mode="r", allow_pickle=False)
-        else:
-            with warnings.catch_warnings(action="ignore"):  # of an empty file, which is refused below
-                values = np.loadtxt(path, ndmin=2, encoding="utf-8-sig", max_rows=MAX_SAMPLES + 1)
+        values = np.load(path, mmap_mode="r", allow_pickle=False) if path.suffix.lower() == ".npy" else _column(path)
         if not isinstance(values, np.ndarray) or not values.size or values.shape[1:] not in ((), (1,)):
             raise ValueError("it does not hold one column of numbers")
     except (OSError, ValueError, EOFError) as error:
@@ -70,3 +70,18 @@ def _waveform(path: Path) -> Any:
             f"Cannot read {path}: {cause}. Current needs a value in nA a line, or a .npy array."
         ) from None
     return values.reshape(-1)
+
+
+def _column(path: Path) -> NDArray[np.float64]:
+    """Comments may come only at the top: a line passed over later would shift every sample after it."""
+    if path.stat().st_size > _MAX_BYTES:
+        raise ValueError(f"it exceeds the limit of {_MAX_BYTES // 2**20} MiB")
+    text = path.read_text("utf-8-sig", "replace").replace("−", "-")
+    lines = [line.rstrip(",; \t").strip('" \t') for line in text.rstrip().splitlines()]
+    top = sum(1 for _ in itertools.takewhile(_COMMENT.match, lines))
+    if unit := re.search(r"(?<![A-Za-z])[pµu]A\b", " ".join(lines[:top])):
+        raise ValueError(f"its heading speaks of {unit[0]}")
+    if (values := numerals.plain_values(lines[top:], ".")) is None:
+        place = next(n for n in range(top, len(lines)) if numerals.plain_values([lines[n]], ".") is None)
+        raise ValueError(f"line {place + 1} has {brief(lines[place])}, which is not a plain number")
+    return values
