@@ -82,7 +82,7 @@ def _entry(name: str, value: Any) -> Iterator[str]:
         yield f"```\n{_call(name, value)}\n```"
     yield _markdown(documentation(value))
     if is_class and issubclass(value, Part):
-        yield _fields_of_part(value)
+        yield "" if _has_own_init(value) else _fields_of_part(value)
     elif dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
         yield _attributes(value)
     for method, member in _methods(value).items():

@@ -54,11 +54,17 @@ def test_run_applies_its_options_and_its_output_runs_again(command, tmp_path):
 def test_run_takes_factors_stimuli_a_tolerance_and_a_format(command, tmp_path):
     (tmp_path / "wave.txt").write_text("# nA\n0.5\n-1\n")
     texts = ["none", "Spikes(SN1,5,60)", "am.Ramp('MN', 0, 20, last=1, first=-1)", "Current(LP1,0,10,wave.txt)"]
+    texts.append("Change(SN*->MN.g,20,factor=0.5)")
     options = ["--set", "MN.Na.g=x0.5", "--set", "Ramp.last=x3", "--tolerance", "1e-4", "--format", "svg"]
     assert command("run", "baxter2007", *options, "--duration", "50", *(f"--stimulus={text}" for text in texts))[0] == 0
     run = am.load_result("run").run
     assert (run.circuit, run.tolerance) == (baxter2007.build().scaled({"MN.Na.g": 0.5}), 1e-4)
-    assert run.stimuli == (am.Spikes("SN1", [5, 60]), am.Ramp("MN", 0, 20, -1, 3), am.Current("LP1", 0, 10, [0.5, -1]))
+    assert run.stimuli[-1] == am.Change("SN*->MN.g", 20, factor=0.5)
+    assert run.stimuli[:-1] == (
+        am.Spikes("SN1", [5, 60]),
+        am.Ramp("MN", 0, 20, -1, 3),
+        am.Current("LP1", 0, 10, [0.5, -1]),
+    )
     assert ">Time (ms)</text>" in (tmp_path / "run" / "plot.svg").read_text("utf-8")
 
 

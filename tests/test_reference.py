@@ -58,8 +58,8 @@ def test_help_on_any_part_is_short_and_has_each_unit():
         text, parameters = help_text(part), inspect.signature(part).parameters
         assert len(text) < 900 + len(part.__doc__) + 45 * len(parameters) + 300 * len(dir(part)), part
         assert not re.search("Annotated|Validator|pydantic", text), part
-        for field in dataclasses.fields(part):
-            assert field.name not in parameters or part.unit_of(field.name) in parameters[field.name].annotation
+        for field in () if part is circuit.ModChannel else dataclasses.fields(part):  # its units are its file's
+            assert part.unit_of(field.name) in parameters[field.name].annotation
 
 
 def test_help_on_a_function_names_classes_without_their_modules():

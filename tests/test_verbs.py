@@ -69,6 +69,12 @@ VERBS = {
         *("S->A.delay", [0.3, 12], final),
         lambda x: psp(END - 1 - x),
     ),
+    # The leak is x times as large from 4 ms to 12 ms.
+    "Change": (
+        lambda circuit, x: (circuit, [STEP, am.Change("A.*.g", 4, factor=x, duration=8)]),
+        *("Change.factor", [0.5, 3], final),
+        lambda x: (charged(4) * np.exp(-0.8 * x) + charged(8, 0.1 * x)) * np.exp(-0.8) + charged(8),
+    ),
     "Ramp": (
         lambda circuit, x: (circuit, [am.Ramp("A", 0, 40, 0, x)]),
         *("Ramp.last", [-1, 4], final),

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -213,4 +214,5 @@ def _as_text(source: str | os.PathLike[str]) -> str:
 
 
 def _end_of(stimuli: Iterable[Stimulus]) -> float:
-    return max((span[1] for stimulus in stimuli if (span := stimulus.span())), default=0)
+    """A change that stays counts until it is made."""
+    return max((time for stimulus in stimuli for time in stimulus.span() or () if math.isfinite(time)), default=0)

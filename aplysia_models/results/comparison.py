@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from aplysia_models import style
 from aplysia_models.errors import AplysiaError, brief
-from aplysia_models.results.plots import Given, Sheet, Window, selection
+from aplysia_models.results.plots import LEGEND_OVER_TRACES, Given, Sheet, Window, selection
 from aplysia_models.results.result import Result
 
 MAX_RUNS = 40
@@ -58,5 +58,5 @@ def compare(
         sheet.figure.legend(keys, labels, loc="outside upper left", ncols=across)
         sheet.figure.set_figheight(sheet.figure.get_figheight() + 0.18 * len(runs) / across)
     else:
-        next(iter(sheet.panels.values())).legend(keys, labels, loc="upper right")
+        next(iter(sheet.panels.values())).legend(keys, labels, **LEGEND_OVER_TRACES)
     return sheet.figure

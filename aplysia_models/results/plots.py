@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MAX_PANELS = 10
 RASTER = "Spikes"
+LEGEND_OVER_TRACES: dict[str, Any] = {"loc": "upper right", "frameon": True, "framealpha": 0.9, "edgecolor": "none"}
 _MAX_LEGEND = 8
 _SPIKE_TOP = 20.0  # mV
 _PANEL_HEIGHT = 1.1  # inches
@@ -182,7 +183,7 @@ def draw_run(
             sheet.trace(panel, result, name)
         lines = [line for line in panel.lines if not str(line.get_label()).startswith("_")]
         if len({line.get_label() for line in lines}) > 1 and len(lines) <= _MAX_LEGEND:
-            beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if sheet.is_new else {"loc": "upper right"}
+            beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if sheet.is_new else LEGEND_OVER_TRACES
             panel.legend(handles=lines, ncols=1 + len(lines) // 5, **beside)
     if sheet.is_new:
         sheet.figure.axes[0].set_title(result.circuit.name)

@@ -94,6 +94,17 @@ def test_ramps_and_waveforms_are_swept():
     assert table[PEAKS].to_numpy() == approx(np.array([[39, 10], [39, -30]]), abs=0.05)
 
 
+def test_a_change_that_stays_lengthens_the_run_only_until_it_is_made():
+    source = am.simulate(PAIR, [am.Pulse("A", 0, 10, 1)], 30)
+    assert recipe_for(source, [am.Change("A.leak.g", 50, factor=2)]).duration == 70
+
+
+def test_a_change_goes_with_a_lesion_of_all_that_it_covers():
+    stimuli = [*STEPS["stimuli"], am.Change("A.leak.g", 0, factor=2), am.Change("*.leak.g", 0, factor=2)]
+    table = sweep({"without": [None, "A"], "Change#2.factor": [5]}, stimuli=stimuli)
+    assert table[PEAKS].to_numpy(dtype=float) == approx(np.array([[1, 3], [np.nan, 3]]), abs=0.01, nan_ok=True)
+
+
 def test_noise_follows_the_runs_seed_and_its_size_is_swept():
     stimuli = [am.Noise("A", 0, 100, 1, 5)]
     peaks = sweep({"seed": [1, 2], "Noise.sd": [1, 2]}, stimuli=stimuli, duration=100)["A.peak_mv"]
