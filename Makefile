@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint reference notebooks check-notebooks check-install check-lowest check-claims check-ye2013 benchmark
+.PHONY: reproduce test lint reference notebooks lab check-lab check-notebooks check-install check-lowest check-claims check-ye2013 benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -21,6 +21,12 @@ reference: .venv/installed-dev
 notebooks: .venv/installed-notebooks
 	$(BIN)/aplysia-models build
 	$(BIN)/jupyter lab notebooks/tour.ipynb
+
+lab: .venv/installed-lab
+	$(BIN)/aplysia-models lab
+
+check-lab: .venv/installed-dev
+	$(BIN)/python -m pytest checks/test_exercises.py checks/test_lab.py
 
 check-notebooks: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 checks/test_notebooks.py

@@ -1,5 +1,5 @@
-"""Only what setup.cfg cannot say: every subpackage, plus the top-level mod/ folder as aplysia_models/mod."""
+"""Only what setup.cfg cannot say: every subpackage, and the top-level mod/ and notebooks/ inside the package."""
 
 from setuptools import find_packages, setup
 
-setup(packages=[*find_packages(include=["aplysia_models*"]), "aplysia_models.mod"])
+setup(packages=[*find_packages(include=["aplysia_models*"]), "aplysia_models.mod", "aplysia_models.notebooks"])

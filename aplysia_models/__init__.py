@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from aplysia_models.experiments.sweeps.plots import plot_sweep
     from aplysia_models.experiments.sweeps.sweep import sweep
     from aplysia_models.fitting.search import fit
+    from aplysia_models.lab.explorer import explore
     from aplysia_models.results.comparison import compare
     from aplysia_models.results.result import Result, load_result
 
@@ -47,6 +48,7 @@ __all__ = [
     "Spikes",
     "__version__",
     "compare",
+    "explore",
     "fit",
     "instantiate",
     "load_result",

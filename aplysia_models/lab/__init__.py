@@ -1,0 +1,1 @@
+"""Panels that need no code, for a notebook or a browser."""

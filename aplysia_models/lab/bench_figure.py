@@ -1,0 +1,96 @@
+"""The training bench's figure: the response, how it has changed, and the states of the synapse."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from aplysia_models import style
+from aplysia_models.lab.subject import Subject
+from aplysia_models.training.trials import MINUTE
+
+
+class State(NamedTuple):
+    variable: str
+    words: str
+    scale: float = 1
+
+
+_BOYLE = {
+    "Synapse (× rested)": [State("hab", "habituated"), State("sens", "sensitized"), State("cc", "paired")],
+    "Serotonin (nM)": [State("serotonin", "")],
+}
+_MECHANISTIC = {
+    "Synapse (× rested)": [
+        State("releasable", "vesicles", 0.01),
+        State("gain", "gain"),
+        State("varicosities", "contacts"),
+    ],
+    "Kinase activity": [State("pka", "PKA"), State("erk", "ERK (µM)")],
+}
+_LEGEND = {"loc": "lower left", "bbox_to_anchor": (-0.02, 0.98), "borderaxespad": 0, "columnspacing": 0.8}
+
+
+@style.styled
+def draw(subjects: Sequence[Subject]) -> Figure:
+    """The last of the subjects is on the bench. The others are there for comparison."""
+    subject = subjects[-1]
+    figure, ((response, upper), (history, lower)) = style.panels(2, 2, width=6.4, height=4.2)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.1, right=0.98, bottom=0.11, top=0.94, wspace=0.3, hspace=0.52)
+    _response(response, subject)
+    _history(history, subjects)
+    _states([upper, lower], subject)
+    for axes in figure.axes:
+        if labels := axes.get_legend_handles_labels()[1]:
+            axes.legend(ncols=len(labels), handlelength=1, handletextpad=0.4, **_LEGEND)
+        axes.yaxis.set_major_locator(MaxNLocator(4))
+    return figure
+
+
+def _response(axes: Axes, subject: Subject) -> None:
+    per_unit = 1000 if subject.is_reflex else 1
+    traces = {"first touch": (subject.first, style.GREY), "latest touch": (subject.latest, style.VERMILION)}
+    for words, (trace, colour) in traces.items():
+        if trace is not None:
+            axes.plot(trace.index / per_unit, trace, color=colour, linewidth=0.9, label=words)
+    if subject.is_reflex:
+        longest = np.nanmax([0, *subject.table().query("stimulus != 'shock'")["withdrawal_ms"]]) / 1000
+        axes.set(xlabel="Time from the touch (s)", ylabel="Siphon's force (gf)", xlim=(-1, max(12, 1.2 * longest)))
+    else:
+        axes.set(xlabel="Time from the touch (ms)", ylabel="Motor neuron (mV)")
+
+
+def _history(axes: Axes, subjects: Sequence[Subject]) -> None:
+    for place, subject in enumerate(subjects):
+        table, colour = subject.table(), style.COLOURS[(subject.number - 1) % len(style.COLOURS)]
+        touches, shocks = table[table["stimulus"] != "shock"], table[table["shock"] > 0]
+        values = touches[subject.measures[0]] / (1000 if subject.is_reflex else 1)
+        axes.plot(touches["trial"], values, "o-", color=colour, label=f"animal {subject.number}")
+        heights = np.full(len(shocks), 0.05 + 0.07 * place)
+        axes.plot(shocks["trial"], heights, "^", color=colour, transform=axes.get_xaxis_transform())
+    axes.set(xlabel="Trial (▲ is a shock)", xlim=(0.5, 0.5 + max(5, *(len(each.protocol.trials) for each in subjects))))
+    axes.set(ylabel="Withdrawal (s)" if subjects[-1].is_reflex else "PSP area (mV ms)")
+    axes.set_ylim(0, max(1, 1.1 * axes.dataLim.y1))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+
+def _states(panels: Sequence[Axes], subject: Subject) -> None:
+    """Each gap between trials is equally wide, and a long one is logarithmic, or a day would hide all else."""
+    shown = _MECHANISTIC if any(name.endswith(".pka") for name in subject.circuit.variables()) else _BOYLE
+    times = [trial.time for trial in subject.protocol.trials]
+    if times:
+        states = subject.states([state.variable for each in shown.values() for state in each])
+        states = states.loc[times[0] :]
+        gaps, before = np.diff([*times, states.index[-1]]), np.searchsorted(times, states.index, "right") - 1
+        since = states.index.to_numpy() - np.take(times, before)
+        places = 1 + before + np.log1p(since / MINUTE) / np.log1p(gaps[before] / MINUTE)
+    for axes, (words, variables) in zip(panels, shown.items(), strict=True):
+        for state, dashes in zip(variables if times else (), ("-", "-", "--"), strict=False):
+            axes.plot(places, state.scale * states[state.variable], dashes, label=state.words)
+        axes.set(xlabel="Trial (rests are not to scale)", ylabel=words, xlim=(0.5, max(5, len(times) + 1)))
+        axes.set_ylim(0, max(0.1, 1.1 * axes.dataLim.y1) if times else 1)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
