@@ -10,7 +10,7 @@ import sys
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 180_000  # ms
+PATIENCE = 120_000  # ms
 LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 820, "height": 1180}
 expect.set_options(timeout=PATIENCE)
 
@@ -38,7 +38,9 @@ def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--disable-quic", "--disable-background-networking"]
+        )
         try:
             yield browser
         finally:
@@ -49,7 +51,7 @@ class Visitor:
     def __init__(self, browser, address, size=LAPTOP):
         self.page = browser.new_context(viewport=size).new_page()
         self.page.set_default_timeout(PATIENCE)
-        self.requests, self.errors = [], []
+        self.address, self.requests, self.errors = address.partition("?")[0], [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
@@ -95,6 +97,9 @@ class Visitor:
 
     def rows(self):
         return [row.locator("td").all_inner_texts() for row in self.page.locator(".am-table tbody tr").all()]
+
+    def fetched_from_elsewhere(self):
+        return [each for each in self.requests if not each.startswith((self.address, "data:", "blob:"))]
 
     def download(self, words, folder):
         with self.page.expect_download() as started:

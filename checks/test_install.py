@@ -1,4 +1,4 @@
-"""Installs the last commit as a user would, and reproduces a paper. Needs the package index; `make check-install`."""
+"""Installs the last commit as a user would, and uses it. Needs the package index and Chromium; `make check-install`."""
 
 import csv
 import os
@@ -8,12 +8,14 @@ import sys
 import zipfile
 
 import pytest
+from lab_support import Visitor, chromium, lab
 from support import ROOT
+
+CLEAN = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
 
 
 def call(*command, cwd, **environment):
-    clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=clean | environment, capture_output=True, text=True)
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env=CLEAN | environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -33,9 +35,9 @@ def wheel(folder):
     call("git", "clone", "--quiet", ROOT, "source", cwd=folder)
     call(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "./source", cwd=folder)
     (built,) = folder.glob("*.whl")
-    tracked = call("git", "ls-files", "aplysia_models", "mod", cwd=folder / "source").splitlines()
+    tracked = call("git", "ls-files", "aplysia_models", "mod", "notebooks", cwd=folder / "source").splitlines()
     packed = {name for name in zipfile.ZipFile(built).namelist() if ".dist-info/" not in name}
-    assert packed == {f"aplysia_models/{name}" if name.startswith("mod/") else name for name in tracked}
+    assert packed == {f"aplysia_models/{name.removeprefix('aplysia_models/')}" for name in tracked}
     return built
 
 
@@ -59,3 +61,26 @@ def test_a_read_only_install_with_a_space_in_its_path_reproduces_a_paper(source,
     assert snapshot(home) == before
     with (tmp_path / "my report" / "claims.csv").open(encoding="utf-8") as file:
         assert sorted(row["holds"] for row in csv.DictReader(file)) == ["false"] * 2 + ["true"] * 24
+
+
+def test_a_wheel_with_the_extra_serves_the_lab_and_gives_its_notebooks(tmp_path):
+    home = tmp_path / "my environment"
+    command = home / "bin" / "aplysia-models"
+    call(sys.executable, "-m", "venv", home, cwd=tmp_path)
+    call(home / "bin" / "python", "-m", "pip", "install", "--quiet", f"{wheel(tmp_path)}[lab]", cwd=tmp_path)
+    before = snapshot(home)
+    call(command, "notebooks", "my notebooks", cwd=tmp_path)
+    copied, tracked = tmp_path / "my notebooks", tmp_path / "source" / "notebooks"
+    assert {each.relative_to(copied) for each in copied.rglob("*")} == {
+        each.relative_to(tracked) for each in tracked.rglob("*")
+    }
+    environment = CLEAN | {"APLYSIA_MODELS_CACHE": str(tmp_path / "my cache")}
+    with (
+        lab("my notebooks/snnap_example/pair.smu", command=[command], cwd=tmp_path, env=environment) as (address, _),
+        chromium() as browser,
+        Visitor(browser, address) as visitor,
+    ):
+        visitor.tick("driver")
+        assert ["follower: spikes", "8", "0"] in visitor.rows()
+        assert visitor.fetched_from_elsewhere() == []
+    assert snapshot(home) == before

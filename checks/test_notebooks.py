@@ -43,14 +43,15 @@ def test_a_notebook_runs_and_draws_without_errors_or_warnings(path, tmp_path, mo
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "stored outputs go stale"
     nbclient.execute(notebook, cwd=tmp_path, timeout=600)
-    # A slider's function writes into its widget, where an error does not stop the notebook.
+    # A panel shows its errors in a widget, where they do not stop the notebook.
     widgets = notebook.metadata.get("widgets", {}).get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
-    by_sliders = [output for widget in widgets.values() for output in widget["state"].get("outputs", [])]
-    outputs = [*by_sliders, *(output for cell in notebook.cells for output in cell.get("outputs", []))]
+    shown = [str(widget["state"].get("value")) for widget in widgets.values()]
+    assert [each for each in shown if re.search('class="am-(problem|note)"', each)] == []
+    assert any('download="figure.png"' in each for each in shown) or path.stem not in registry.MODELS
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [
         output for output in outputs if output["output_type"] == "error" or "Warning" in output.get("text", "")
     ] == []
-    assert any("image/png" in output.get("data", {}) for output in by_sliders) or path.stem not in registry.MODELS
     for cell in notebook.cells:
         pictures = [out["data"]["image/png"] for out in cell.get("outputs", []) if "image/png" in out.get("data", {})]
         if cell.cell_type == "code" and re.search(r"^\S.*\.plot\w*[(.]", cell.source, re.M):

@@ -51,7 +51,7 @@ class Bench(Panel):
         self.cuts = Checklist(self._draw_wiring)
         self._wiring, self._clock, self._figure, self._numbers = (widgets.HTML() for _ in range(4))
         acts = [button(kind.capitalize(), partial(self.do, kind), button_style="primary") for kind in _KINDS]
-        waits = [button(f"Wait {words}", partial(self.wait, time)) for words, time in _WAITS.items()]
+        waits = [button(f"Wait {_unbroken(words)}", partial(self.wait, time)) for words, time in _WAITS.items()]
         hint = text("Tick what to remove for the trials to come. Unticking puts it back.", kind="hint")
         side = box(
             "side",
@@ -118,7 +118,7 @@ class Bench(Panel):
                 *(
                     row["animal"],
                     row["trial"],
-                    clock(row["time_ms"]).replace(" ", "\N{NO-BREAK SPACE}"),
+                    _unbroken(clock(row["time_ms"])),
                     _stimulus_in(row),
                 ),
                 *(row[main] / (SECOND if subject.is_reflex else 1), row["percent_of_first"], row[other]),
@@ -128,6 +128,10 @@ class Bench(Panel):
         self._numbers.value = markup.table(headings, rows) + markup.downloads(
             markup.csv_of(self.table), png, self.script
         )
+
+
+def _unbroken(words: str) -> str:
+    return words.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _stimulus_in(row: Mapping[Any, Any]) -> str:

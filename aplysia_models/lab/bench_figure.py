@@ -1,7 +1,7 @@
 """The training bench's figure: the response, how it has changed, and the states of the synapse."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,7 +31,12 @@ _MECHANISTIC = {
     ],
     "Kinase activity": [State("pka", "PKA"), State("erk", "ERK (µM)")],
 }
-_LEGEND = {"loc": "lower left", "bbox_to_anchor": (-0.02, 0.98), "borderaxespad": 0, "columnspacing": 0.8}
+_LEGEND: dict[str, Any] = {
+    "loc": "lower left",
+    "bbox_to_anchor": (-0.02, 0.98),
+    "borderaxespad": 0,
+    "columnspacing": 0.8,
+}
 
 
 @style.styled

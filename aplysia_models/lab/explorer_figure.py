@@ -36,7 +36,7 @@ def _draw_rates(axes: Axes, runs: Mapping[str, Result], cell: str, window: Windo
     ms_per_unit, rates = window[1] / axes.get_xlim()[1], [1.0, 10.0]
     for result, colour in zip(runs.values(), style.COLOURS, strict=False):
         rate = instantaneous_rate(result.spikes["time_ms"][result.spikes["cell"] == cell]).loc[window[0] : window[1]]
-        axes.plot(rate.index / ms_per_unit, rate, ".-", color=colour, linewidth=0.7, markersize=3)
+        axes.plot(rate.index / ms_per_unit, rate, color=colour, drawstyle="steps-pre")
         rates += list(rate)
     axes.set(ylim=(0.7 * min(rates), 1.4 * max(rates)), yscale="log", ylabel=f"{cell} rate\n(Hz)")
     axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))

@@ -72,7 +72,9 @@ PRESETS = {
         ("P*->IN*.weight", "IN*->*.weight"),
         ("DE_L.v", "DE_R.v", "VE_L.v", "VE_R.v"),
         {
-            "interneurons": Choice("Interneurons in a newly fitted network", 40, {str(n): n for n in (4, 8, 20, 40)}),
+            "interneurons": Choice(
+                "Interneurons in a newly fitted network", 40, {str(n): n for n in (2, 4, 8, 20, 40)}
+            ),
             "seed": Choice("Seed of that fit", 0, {str(seed): seed for seed in range(10)}),
         },
     ),

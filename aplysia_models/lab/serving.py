@@ -10,6 +10,7 @@ import socket
 import tempfile
 import threading
 import webbrowser
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -67,7 +68,7 @@ class Places(AsyncMappingKernelManager):
             kernel: Any = self.get_kernel(name)
             idle = (datetime.now(UTC) - kernel.last_activity).total_seconds()
             if not connections and kernel.execution_state == "idle" and idle > _ABANDONED_AFTER:
-                await self.shutdown_kernel(name, now=True)
+                await self.shutdown_kernel(name, now=True)  # type: ignore[no-untyped-call]
                 return True
         return False
 
@@ -92,10 +93,9 @@ class _Lab(Voila):  # type: ignore[misc]
 def serve(source: str | None, host: str, port: int | None, browser: bool, visitors: int, idle_minutes: float) -> None:
     """Until Ctrl-C. `source` is a model's name, an absolute path, or None for all the models and exercises."""
     sockets = _bound(host, port)
-    addresses = [ipaddress.ip_address(each.getsockname()[0]) for each in sockets]
-    is_private = all(each.is_loopback for each in addresses)
-    token, port = "" if is_private else secrets.token_hex(12), sockets[0].getsockname()[1]
-    name = socket.gethostname() if addresses[0].is_unspecified else f"[{host}]" if ":" in host else host
+    addresses = [each.getsockname()[0] for each in sockets]
+    token, port = "" if is_private(addresses) else secrets.token_hex(12), sockets[0].getsockname()[1]
+    name = socket.gethostname() if addresses[0] in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     _allow_open_files(1000 + _FILES_PER_VISITOR * visitors)
     with tempfile.TemporaryDirectory(prefix="aplysia-lab-") as folder:
         notebook = Path(folder, "lab.ipynb")
@@ -116,7 +116,7 @@ def serve(source: str | None, host: str, port: int | None, browser: bool, visito
         lab.template_paths.insert(0, str(_TEMPLATES))
         lab.tornado_settings = {
             # Without a token, only a loopback name will do, so that no website can pose as this machine.
-            "allow_remote_access": not is_private,
+            "allow_remote_access": bool(token),
             "local_hostnames": ["localhost", host],
             "headers": {"Content-Security-Policy": _POLICY},
             "jinja2_env": jinja2.Environment(loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True),
@@ -126,6 +126,11 @@ def serve(source: str | None, host: str, port: int | None, browser: bool, visito
         for chatty in ("tornado.general", "tornado.application"):
             logging.getLogger(chatty).setLevel(logging.ERROR)
         lab.start()
+
+
+def is_private(addresses: Iterable[str]) -> bool:
+    """Whether no other machine can connect."""
+    return all(ipaddress.ip_address(each).is_loopback for each in addresses)
 
 
 def _configuration(folder: str, visitors: int, idle_seconds: float) -> Config:
