@@ -19,7 +19,8 @@ if __name__ == "__main__":
     for argument in ("--help", "list"):
         show(f"aplysia-models {argument}", f"{seconds(partial(command, argument)):.2f} s", "under 0.5 s")
     command("build")
-    for models in (*([name] for name in registry.MODELS), []):
+    papers = [name for name in registry.MODELS if name != "reflex"]
+    for models in (*([name] for name in registry.MODELS), papers, []):
         with tempfile.TemporaryDirectory() as folder:
             taken = once(partial(command, "reproduce", *models, "--jobs", "2", "--out", folder))
         show(" ".join(["aplysia-models reproduce", *models]), f"{taken:.0f} s", f"under {60 if models else 120} s")

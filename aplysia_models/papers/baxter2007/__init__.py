@@ -32,6 +32,6 @@ PAPER = Paper(
     rely_on="It is the authors' own model, and gives their simulator's spikes. Interneurons prolong the response, "
     "depression cuts it, and potentiation restores part of it.",
     do_not_rely_on="Spike counts for staggered input, or small differences between input patterns: they hang on "
-    "lags that we fitted.",
+    "lags that we fitted. The preference for slow input appears even with no plasticity.",
     alternative="As printed",
 )
