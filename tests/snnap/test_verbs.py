@@ -10,11 +10,17 @@ from scipy.signal import lfilter
 from snnap.small_models import RICH, assert_close, load, smu
 
 import aplysia_models as am
-from aplysia_models.circuit import KinaseCascade, VesiclePools
+from aplysia_models.circuit import KinaseCascade, ModChannel, VesiclePools
 
 SOLVERS = pytest.mark.parametrize("dt", [None, 0.005])
 LATE = {"m.smu": smu(start=0.005)}
 RULES = [VesiclePools(), KinaseCascade("B", shock_serotonin=0, tau_serotonin=2)]
+
+LEAK = """NEURON { SUFFIX second_leak NONSPECIFIC_CURRENT i RANGE g, e }
+PARAMETER { g = 1e-4 (S/cm2) e = -40 (mV) }
+ASSIGNED { v (mV) i (mA/cm2) }
+BREAKPOINT { i = g * (v - e) }
+"""
 
 
 def simulate(model, circuit=None, more=(), **options):
@@ -42,6 +48,45 @@ def test_a_delay_shifts_a_synapse(tmp_path, dt):
     circuit, record = model.circuit.without("B<->A"), ["B->A:fast.a", "B->A:slow.a"]
     prompt, late = (simulate(model, circuit.updated({"*.delay": d}), record=record, dt=dt).traces for d in (0, 5))
     assert_close(late.to_numpy()[20:], prompt.to_numpy()[:-20], share=5e-3)
+
+
+@pytest.mark.parametrize(
+    "name", ["B.Na.g", "B.Na.m.floor", "B.K.m.opening.half", "B.K.cAMP.strength", "B.Ca.gain", "B->A:*.g", "B<->A.g"]
+)
+def test_a_change_at_the_start_equals_an_update(tmp_path, name):
+    """The gates are given initial values, which they would otherwise take from the unchanged parameters."""
+    fixed = {
+        "cells/na.A": RICH["cells/na.A"].replace("2 -1", "2 0.1"),
+        "cells/k.m": RICH["cells/k.m"].replace("-1", "0.1"),
+    }
+    model = load(tmp_path, RICH | LATE | fixed)
+    value = 0.8 * max(model.circuit.parameters_matching(name).values()) or 0.05
+    changed = simulate(model, more=[am.Change(name, 0, value=value)], dt=0.02).traces
+    updated, control = (simulate(model, each, dt=0.02).traces for each in (model.circuit.updated({name: value}), None))
+    assert (changed - updated).abs().max(axis=None) < 0.01 * (control - updated).abs().max(axis=None)
+
+
+def test_a_mod_channel_and_its_changes_act_on_a_loaded_cell_and_are_exported(tmp_path):
+    (tmp_path / "leak.mod").write_text(LEAK)
+    model = load(tmp_path, LATE)
+    circuit = model.circuit.adding(ModChannel("own", tmp_path / "leak.mod"), to="A")
+    more = [am.Change("A.own.g", 50, value=0), am.Change("A.leak.g", 0, factor=3, duration=50)]
+    result = simulate(model, circuit, more, record=["A.v", "A.own.i"])
+    t = result.traces.index.to_numpy()
+    rise = 5 * -np.expm1(-(t.clip(max=50) - 5) / 2.5)
+    assert_close(result.traces["A.v"] + 60, rise * np.exp(-(t - 50).clip(min=0) / 10), share=5e-3)
+
+    saved = am.load_result(result.save(tmp_path / "run"))
+    (segment,) = saved.to_neo().segments
+    (changes,) = segment.epochs
+    assert changes.labels.tolist() == ["A.leak.g", "A.own.g"]
+    assert (changes.magnitude.tolist(), changes.durations.magnitude.tolist()) == ([5, 50], [45, 50])
+    assert segment.filter(name="A.own.i")[0][0, 0].rescale("uA/cm**2").item() == pytest.approx(-2)
+    with pynwb.NWBHDF5IO(saved.to_nwb(tmp_path / "run.nwb")) as file:
+        nwb = file.read()
+        table = nwb.stimulus["Change"].to_dataframe()[["start_time", "duration", "value", "factor"]]
+        np.testing.assert_allclose(table, [[0, 0.05, np.nan, 3], [0.05, 0.05, 0, np.nan]])
+        assert nwb.acquisition["A.own.i"].unit == "mA/cm2"
 
 
 def test_a_tighter_tolerance_converges(tmp_path):
