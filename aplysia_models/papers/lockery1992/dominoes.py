@@ -41,7 +41,12 @@ def plot_dominoes(strengths: pd.DataFrame, title: str = "") -> matplotlib.figure
 
 
 def draw_dominoes(
-    axes: Axes, strengths: pd.DataFrame, per_row: int = _PER_ROW, scaled_to: pd.DataFrame | None = None
+    axes: Axes,
+    strengths: pd.DataFrame,
+    per_row: int = _PER_ROW,
+    scaled_to: pd.DataFrame | None = None,
+    *,
+    key: bool = True,
 ) -> None:
     """The largest input fills its place, and so does the largest output: of `scaled_to`, if that is given."""
     values = strengths[list(_PLACES)].fillna(0).to_numpy()
@@ -54,8 +59,11 @@ def draw_dominoes(
     for (x, y), name in zip(origins, strengths.index, strict=True):
         axes.text(x + 1, y + 6.15, str(name), ha="center", va="top", fontsize=7)
     left = min(per_row, len(values)) * _PITCH_X + 0.6
-    _draw_key(axes, left, full_input, full_output)
-    axes.set(xlim=(-0.2, left + _KEY_WIDTH), ylim=(origins[-1, 1] + _PITCH_Y - 0.2, -0.2), aspect="equal", anchor="W")
+    if key:
+        _draw_key(axes, left, full_input, full_output)
+    axes.set(
+        xlim=(-0.2, left + key * _KEY_WIDTH), ylim=(origins[-1, 1] + _PITCH_Y - 0.2, -0.2), aspect="equal", anchor="W"
+    )
     axes.set_axis_off()
 
 

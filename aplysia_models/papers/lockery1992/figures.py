@@ -148,8 +148,9 @@ def draw_fig8(data: Tables) -> Drawing:
     for axes in (inputs, motor, difference):
         axes.set_xlabel(_TIME)
         _shade(axes)
-    for axes, place in ((inputs, "upper right"), (motor, "lower right"), (falls, "upper left")):
-        axes.legend(loc=place)
+    inputs.legend(loc="upper right")
+    motor.legend(loc="lower right")
+    falls.legend(loc="upper left")
     return figure
 
 
@@ -193,10 +194,10 @@ def draw_fig11(data: Tables) -> Drawing:
 
 @synthetic
 def draw_fig12(data: Tables) -> Drawing:
-    figure, grid = style.panels(2, 3, width=10, height=3.7)
+    figure, grid = style.panels(2, 3, width=10, height=3.9, width_ratios=[1, 1, 1.66])
     for axes, seed in zip((axes for row in grid for axes in row), tables.SEEDS, strict=True):
         network = pd.DataFrame(data["strengths"].xs(seed))
-        draw_dominoes(axes, network, scaled_to=data["strengths"])
+        draw_dominoes(axes, network, scaled_to=data["strengths"], key=axes is grid[0][-1])
         axes.set_title(f"Seed {seed}: {' and '.join(network['bend'].iloc[::2])}")
     return figure
 

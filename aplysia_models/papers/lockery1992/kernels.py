@@ -17,9 +17,13 @@ def release(voltage: Array) -> tuple[Array, Array]:
     """Eq. 5, and its slope."""
     # Far too small to release anything, but it spares 0 / 0 in the slope.
     above = np.maximum(voltage, 1e-30)
-    power = above**p.RELEASE.exponent
-    level = power / (power + p.RELEASE.half**p.RELEASE.exponent)
-    return level, p.RELEASE.exponent * level * (1 - level) / above
+    # In place, since new arrays of this size are slow to get.
+    level = above**p.RELEASE.exponent
+    level /= level + p.RELEASE.half**p.RELEASE.exponent
+    slope = p.RELEASE.exponent * level
+    slope *= 1 - level
+    slope /= above
+    return level, slope
 
 
 def template(times: Array) -> Array:
@@ -64,7 +68,7 @@ def euler_input_psps() -> Array:
     released = release(np.array(p.STEP_VOLTAGE))[0] * (TIMES - p.TIME_STEP < p.STEP_DURATION)
     # The P cell steps at time 0, which is one sample before TIMES begins.
     shapes = [np.convolve(released, _euler_impulse(tau, membrane)[1:])[: p.STEPS] for tau in p.INPUT_TAUS.values()]
-    return resistance * np.array(shapes)
+    return np.asarray(resistance * np.array(shapes))
 
 
 def euler_filter_matrix(tau1: float, tau2: float) -> Array:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aplysia_models.circuit.synapses.electrical import ElectricalSynapse
 from aplysia_models.circuit.synapses.graded import GradedSynapse
@@ -30,54 +31,73 @@ class Evaluation(NamedTuple):
     voltages: Array  # [distinct pattern, motor neuron, time]
 
 
+class _Stage:
+    """Motor neurons that are solved together. Their electrical synapses are solved in closed form, mode by mode."""
+
+    def __init__(self, cells: NDArray[np.intp], conductances: Array, chemical: Array, integration: Integration) -> None:
+        self.cells = cells
+        self.incoming, self.outgoing = chemical[cells], chemical.T[cells]
+        self.releases, self.looped = bool(self.outgoing.any()), bool(self.incoming[:, cells].any())
+        resistance, tau = p.MOTOR
+        leaks, self._modes = np.linalg.eigh(conductances[np.ix_(cells, cells)])
+        filter_matrix = kernels.euler_filter_matrix if integration == "euler" else kernels.filter_matrix
+        self._filters = np.array([filter_matrix(p.MOTOR_TAU, tau / resistance / leak) / leak for leak in leaks])
+        self._reversed_filters = np.ascontiguousarray(self._filters.swapaxes(1, 2))
+
+    def filtered(self, signals: Array, *, backwards: bool = False) -> Array:
+        by_mode = (self._modes.T @ signals).swapaxes(0, 1)
+        filters = self._reversed_filters if backwards else self._filters
+        return np.asarray(self._modes @ (by_mode @ filters).swapaxes(0, 1))
+
+
 class MotorLayer:
     """The motor neurons and the synapses among them. Their input is release times weight, ahead of the s-units.
 
-    Electrical synapses are solved in closed form, mode by mode. Chemical ones feed the last pass's release into
-    the next until nothing changes: three passes for the paper's, and a few more if there are loops.
+    Cells are solved after those that act on them: DI, then DE and VI, then VE. Where other couplings close a loop,
+    one pass's release is fed into the next until nothing changes.
     """
 
     def __init__(self, synapses: Iterable[Synapse], integration: Integration) -> None:
-        count, (resistance, tau) = len(p.MOTOR_CELLS), p.MOTOR
-        chemical, conductances = np.zeros((count, count)), np.eye(count) / resistance
+        count = len(p.MOTOR_CELLS)
+        chemical, conductances = np.zeros((count, count)), np.eye(count) / p.MOTOR[0]
         for synapse in synapses:
             pre, post = cells = [p.MOTOR_CELLS.index(cell) for cell in (synapse.pre, synapse.post)]
             if isinstance(synapse, GradedSynapse):
                 chemical[post, pre] += synapse.weight
             elif isinstance(synapse, ElectricalSynapse):
                 conductances[np.ix_(cells, cells)] += synapse.g * np.array([[1, -1], [-1, 1]])
-        self._releasing = np.flatnonzero(chemical.any(axis=0))
-        self._chemical = chemical[:, self._releasing]
-        leaks, self._modes = np.linalg.eigh(conductances)
-        filter_matrix = kernels.euler_filter_matrix if integration == "euler" else kernels.filter_matrix
-        self._filters = np.array([filter_matrix(p.MOTOR_TAU, tau / resistance / leak) / leak for leak in leaks])
-        self._reversed_filters = np.ascontiguousarray(self._filters.swapaxes(1, 2))
+        # A cell has more cells upstream than any that acts on it, unless the two are in a loop.
+        upstream = np.linalg.matrix_power((chemical != 0) | (conductances != 0), count).sum(axis=1)
+        self._stages = [
+            _Stage(np.flatnonzero(upstream == each), conductances, chemical, integration)
+            for each in np.unique(upstream)
+        ]
 
     def forward(self, drive: Array) -> tuple[Array, Array]:
         """The voltages, and the slopes of release that `backward` needs."""
-        released = np.zeros_like(drive[:, self._releasing])
-        for _ in range(_MAX_PASSES):
-            voltages = self._filtered(drive + self._chemical @ released, self._filters)
-            before, (released, slopes) = released, release(voltages[:, self._releasing])
-            if _same(released, before):
-                break
+        voltages, released, slopes = np.zeros((3, *drive.shape))
+        for stage in self._stages:
+            cells = stage.cells
+            for _ in range(_MAX_PASSES):
+                before = voltages[:, cells]
+                voltages[:, cells] = now = stage.filtered(drive[:, cells] + stage.incoming @ released)
+                if stage.releases:
+                    released[:, cells], slopes[:, cells] = release(now)
+                if not stage.looped or _same(now, before):
+                    break
         return voltages, slopes
 
     def backward(self, by_voltage: Array, slopes: Array) -> Array:
         """The adjoint of `forward`: from a gradient with respect to the voltages, that with respect to the drive."""
-        fed_back = np.zeros_like(slopes)
-        for _ in range(_MAX_PASSES):
-            total = by_voltage.copy()
-            total[:, self._releasing] += fed_back
-            by_drive = self._filtered(total, self._reversed_filters)
-            before, fed_back = fed_back, slopes * (self._chemical.T @ by_drive)
-            if _same(fed_back, before):
-                break
+        by_drive = np.zeros_like(by_voltage)
+        for stage in reversed(self._stages):
+            cells = stage.cells
+            for _ in range(_MAX_PASSES):
+                before, fed_back = by_drive[:, cells], slopes[:, cells] * (stage.outgoing @ by_drive)
+                by_drive[:, cells] = now = stage.filtered(by_voltage[:, cells] + fed_back, backwards=True)
+                if not stage.looped or _same(now, before):
+                    break
         return by_drive
-
-    def _filtered(self, signals: Array, filters: Array) -> Array:
-        by_mode = (self._modes.T @ signals).swapaxes(0, 1)
-        return np.asarray(self._modes @ (by_mode @ filters).swapaxes(0, 1))
 
 
 class Objective:
@@ -105,7 +125,8 @@ class Objective:
 
         by_drive = self._motor.backward(by_voltage, motor_slopes)
         by_output = (released @ by_drive.swapaxes(1, 2)).sum(axis=0)
-        by_interneuron = slopes * (weights.outputs @ by_drive)
+        by_interneuron = np.matmul(weights.outputs, by_drive, out=released)  # reuses its memory
+        by_interneuron *= slopes
         by_input = self._touched.T @ (by_interneuron @ self._input_psps.T).swapaxes(0, 1)
         return Evaluation(float(loss), float(error), Weights(by_input, by_output), voltages)
 

@@ -98,7 +98,7 @@ def fig7() -> Tables:
 
 
 def fig8() -> Tables:
-    circuit = build().without("PV_L", "PV_R", "PD_R")  # silent, and slow to copy
+    circuit = build().without("PV_L", "PV_R", "PD_R", "VE*", "VI*")  # without effect on DE_L, and slow to copy
     interneurons = interneurons_of(circuit)
     control = respond(circuit, "PD_L", [*interneurons, "DE_L"])
     removals = time_courses(control[interneurons])
@@ -125,7 +125,8 @@ def fig9() -> Tables:
     }
     traces, departures = {}, {}
     for name, circuit in circuits.items():
-        responses = {pattern: respond(circuit, pattern, OUTPUTS) for pattern in p.PATTERNS}
+        run = {pattern: respond(circuit, pattern, OUTPUTS) for pattern in p.DISTINCT_PATTERNS}
+        responses = {p.mirrored(pattern): run[pattern].rename(columns=p.mirrored)[OUTPUTS] for pattern in run} | run
         sums = {pair: responses[first] + responses[second] for pair, (first, second) in _PAIRS.items()}
         traces[name] = responses[p.VENTRAL_PAIR].join(sums[p.VENTRAL_PAIR].add_suffix(" summed"))
         departures[name] = {pair: (responses[pair] - sums[pair]).abs().to_numpy().max() for pair in sums}
