@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
-from math import inf
+from math import inf, nan
 
 import pandas as pd
 
@@ -96,7 +96,9 @@ def restored_without_interneurons(data: Tables) -> float:
 
 
 def _share_restored(value: Callable[[str], float]) -> float:
-    return (value("DEP and POT") - value("DEP")) / (value("no plasticity") - value("DEP"))
+    """Undefined if DEP takes less than 1%: that would divide one error of the solver by another."""
+    lost = value("no plasticity") - value("DEP")
+    return (value("DEP and POT") - value("DEP")) / lost if lost > 0.01 * value("no plasticity") else nan
 
 
 def added_by_potentiation(data: Tables) -> "pd.Series[float]":
