@@ -44,7 +44,7 @@ check-claims: .venv/installed-dev
 check-ye2013: .venv/installed-dev
 	$(BIN)/python -m pytest checks/test_ye2013.py
 
-benchmark: .venv/installed .venv-brian2/installed
+benchmark: .venv/installed-dev .venv-brian2/installed
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
 
 # The benchmark's peer needs an older numpy than we do.

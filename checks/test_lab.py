@@ -47,9 +47,15 @@ def status_of(url, **headers):
     try:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(urllib.request.Request(url, headers=headers)) as reply:
+            reply.read()
             return reply.status
     except urllib.error.HTTPError as error:
         return error.code
+
+
+def altered(assignment):
+    code = f"from aplysia_models import cli; from aplysia_models.lab import serving; serving.{assignment}; cli.main()"
+    return [sys.executable, "-c", code]
 
 
 def visits(server):
@@ -197,7 +203,7 @@ def test_it_listens_on_loopback_refuses_past_its_limit_and_frees_places(browser)
         assert listening == ["127.0.0.1"]
         with Visitor(browser, address) as first, Visitor(browser, address) as second:
             assert second.response.status == 503
-            expect(second.page.locator("body")).to_contain_text("Sorry, all 1 places in the lab are taken.")
+            expect(second.page.locator("body")).to_contain_text("Sorry, every place in the lab is taken.")
             first.tick("driver")
             assert str(PAIR.parent) not in first.page.content()
         until(lambda: visits(server) == 0)
@@ -209,19 +215,24 @@ def test_it_listens_on_loopback_refuses_past_its_limit_and_frees_places(browser)
             assert not process.is_running()
 
 
+def test_a_place_without_a_browser_goes_to_the_next_visitor_but_one_in_use_does_not(browser):
+    with lab(PAIR, "--visitors", 1, command=altered("ABANDONED_AFTER = 0")) as (address, server):
+        assert status_of(address) == 200
+        with Visitor(browser, address) as visitor:
+            assert visitor.response.status == 200
+            visitor.tick("driver")
+            assert (status_of(address), visits(server)) == (503, 1)
+
+
 def test_an_idle_visit_ends_and_says_so(browser):
     with lab(PAIR, "--idle", 0.1) as (address, server), Visitor(browser, address) as visitor:
         expect(visitor.page.get_by_role("alert")).to_contain_text("This visit has ended")
         until(lambda: visits(server) == 0)
 
 
-def test_any_other_host_needs_the_printed_token(browser, tmp_path):
-    """The server takes no address for loopback, so the rule is tried without opening a port to the network."""
-    (script := tmp_path / "as_if_public.py").write_text(
-        "from aplysia_models import cli\nfrom aplysia_models.lab import serving\n"
-        "serving.is_private = lambda addresses: False\ncli.main()\n"
-    )
-    with lab(PAIR, command=[sys.executable, script]) as (address, server):
+def test_any_other_host_needs_the_printed_token(browser):
+    """The server is told that its address is public, so that the rule is tried with no port open to the network."""
+    with lab(PAIR, command=altered("is_private = lambda addresses: False")) as (address, server):
         bare, _, token = address.partition("?token=")
         assert len(token) == 24
         with Visitor(browser, f"{bare}?token=wrong") as stranger:

@@ -23,7 +23,7 @@ class Slider:
 
     def checked(self, value: Any) -> float:
         """Rounded, so that it reads well in a script. The range is checked here since a browser can alter its own."""
-        if math.isclose(value, self.value, abs_tol=1e-8 * (self.high - self.low)):
+        if math.isclose(value, self.value, abs_tol=1e-6 * (self.high - self.low)):
             return self.value
         slack = 1e-6 * (self.high - self.low)
         if not self.low - slack <= value <= self.high + slack:

@@ -36,7 +36,8 @@ def csv_of(table: pd.DataFrame) -> bytes:
 
 
 def picture(png: bytes, description: str) -> str:
-    return f'<img src="{_address(png, "image/png")}" alt="{escape(description)}">'
+    """It can take the focus, which enlarges a wiring diagram."""
+    return f'<img src="{_address(png, "image/png")}" alt="{escape(description)}" tabindex="0">'
 
 
 def downloads(csv: bytes, png: bytes, script: str) -> str:

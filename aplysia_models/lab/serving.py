@@ -27,13 +27,13 @@ import nbformat  # noqa: E402
 from jupyter_client.kernelspec import KernelSpecManager  # noqa: E402
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager  # noqa: E402
 from tornado import httpserver, ioloop, netutil, web  # noqa: E402
-from traitlets import Int  # noqa: E402
+from traitlets import Int, Set  # noqa: E402
 from traitlets.config import Config  # noqa: E402
 from voila.app import Voila  # noqa: E402
 
 FIRST_PORT, _PORTS_TRIED = 8866, 20
 _TEMPLATES = Path(__file__).parent / "templates"
-_ABANDONED_AFTER = 120  # s without a browser, after which a visitor's place can go to another
+ABANDONED_AFTER = 120  # s without a browser, after which a visitor's place can go to another
 _PATIENCE = 600  # s for a process to start, when a whole class arrives at once
 _FILES_PER_VISITOR = 60
 # The browser is to fetch nothing from elsewhere: without the internet, each try would hold the page up.
@@ -51,26 +51,30 @@ class Places(AsyncMappingKernelManager):
     """Starts a process for each visitor, up to a limit."""
 
     limit = Int().tag(config=True)
-    _arriving = 0
+    _arriving: Any = Set()
 
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
-        if len(self._kernel_connections) + self._arriving >= self.limit and not await self._free_one():
-            raise web.HTTPError(503, f"Sorry, all {self.limit} places in the lab are taken. Please try again soon.")
-        self._arriving += 1
+        is_full = len({*self._arriving, *self.list_kernel_ids()}) >= self.limit
+        leaving = self._abandoned() if is_full else None
+        if is_full and leaving is None:
+            raise web.HTTPError(503, "Sorry, every place in the lab is taken. Please try again in a few minutes.")
+        self._arriving.add(name := self.new_kernel_id())
         try:
-            return await super().start_kernel(**options)
+            if leaving is not None:
+                await self.shutdown_kernel(leaving, now=True)  # type: ignore[no-untyped-call]
+            return await super().start_kernel(kernel_id=name, **options)
         finally:
-            self._arriving -= 1
+            self._arriving.remove(name)
 
-    async def _free_one(self) -> bool:
+    def _abandoned(self) -> str | None:
         """A tablet that reloads, or goes to sleep, does not say that it has left."""
-        for name, connections in self._kernel_connections.items():
+        for name in set(self.list_kernel_ids()) - self._arriving:
             kernel: Any = self.get_kernel(name)
             idle = (datetime.now(UTC) - kernel.last_activity).total_seconds()
-            if not connections and kernel.execution_state == "idle" and idle > _ABANDONED_AFTER:
-                await self.shutdown_kernel(name, now=True)  # type: ignore[no-untyped-call]
-                return True
-        return False
+            if kernel.execution_state == "idle" and idle > ABANDONED_AFTER and not self._kernel_connections.get(name):
+                kernel.execution_state = "leaving"  # so that two arrivals do not take one place
+                return name
+        return None
 
 
 class _Lab(Voila):  # type: ignore[misc]
@@ -141,6 +145,7 @@ def _configuration(folder: str, visitors: int, idle_seconds: float) -> Config:
             "allow_template_override": "NO",
             "allow_theme_override": "NO",
             "file_allowlist": [],
+            "prelaunch_hook": _set_xsrf_cookie,
             "extension_allowlist": [
                 "@jupyter-widgets/jupyterlab-manager",
                 "@voila-dashboards/widgets-manager8",
@@ -157,6 +162,11 @@ def _configuration(folder: str, visitors: int, idle_seconds: float) -> Config:
         KernelManager={"transport": "ipc" if len(os.fsencode(folder)) <= 35 else "tcp"},
         VoilaExecutor={"startup_timeout": _PATIENCE},
     )
+
+
+def _set_xsrf_cookie(handler: web.RequestHandler, **_: object) -> None:
+    """Voilà does not, and the server then refuses the message in which a closing page gives up its place."""
+    handler.xsrf_token  # noqa: B018
 
 
 def _write_notebook(path: Path, source: str | None) -> None:
