@@ -24,7 +24,7 @@ def draw_methods(data: Tables) -> Drawing:
     slow, fast = (data["plasticity"].loc[rate] for rate in ("10 Hz", "20 Hz"))
     draw_trace(depression, slow, "SN1->MN.dep", color=style.VERMILION, label="DEP")
     draw_trace(potentiation, fast, "SN1->MN.pot", color=style.GREEN, label="POT")
-    potentiation.plot(fast.index / 1000, fast.prod(axis="columns"), linewidth=0.9, label="release: DEP × POT")
+    potentiation.plot(fast.index / 1000, fast.to_numpy().prod(axis=1), linewidth=0.9, label="release: DEP × POT")
     for axes, rate, level, end in ((depression, "10 Hz", 0.25, 2), (potentiation, "20 Hz", 1.5, 5)):
         axes.axhline(level, color=style.BLACK, linestyle="--", label=f"paper: about {level}")
         axes.set(title=f"1 s at {rate}", xlabel=_TIME, ylabel="Relative level", xlim=(-0.2, end), ylim=0)
