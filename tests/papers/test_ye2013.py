@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 import aplysia_models as am
 from aplysia_models import ye2013
 from aplysia_models.circuit.run import Run
-from aplysia_models.papers.ye2013 import calibration, claims, protocols
+from aplysia_models.papers.ye2013 import calibration, claims, protocols, tables
 from aplysia_models.papers.ye2013.parameters import CALIBRATED, REST
 
 PRINTED = ye2013.build(variant="printed")
@@ -266,3 +266,9 @@ def test_the_figures_draw():
 @support.needs_shared
 def test_the_claims_are_the_agreed_ones():
     support.assert_claims_are_the_agreed_ones("ye2013")
+
+
+def test_spikes_after_the_pulse_do_not_count_as_adaptation():
+    # With KS frozen the burst speeds up, and the cell then fires at 15 to 19 Hz with no current.
+    rates = tables._rates(protocols.lone_sensory(ye2013.build()), ["KS.m"])
+    assert rates.iloc[-1] / rates.iloc[0] == approx(1.27, abs=0.05)

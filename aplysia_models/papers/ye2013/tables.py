@@ -109,7 +109,9 @@ def fig6() -> Tables:
 
 def _rates(cell: Circuit, frozen: Sequence[str]) -> "pd.Series[float]":
     held = cell.updated({f"SN1.{gate}.tau_{end}": _FOREVER for gate in frozen for end in ("max", "min")})
-    return instantaneous_rate(protocols.sensory_burst(held, STRONGEST).spike_times("SN1"))
+    times = protocols.sensory_burst(held, STRONGEST).spike_times("SN1")
+    # An altered cell may go on firing after the pulse, more slowly, which is no adaptation.
+    return instantaneous_rate(times[times < WAVE.edges[0] + WAVE.period / 2])
 
 
 @functools.cache
