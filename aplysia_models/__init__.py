@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from aplysia_models.experiments.sensitivity_plots import plot_sensitivity
     from aplysia_models.experiments.sweeps.plots import plot_sweep
     from aplysia_models.experiments.sweeps.sweep import sweep
+    from aplysia_models.fitting.cells.fit import fit_cell
+    from aplysia_models.fitting.characterization import characterize
+    from aplysia_models.fitting.psps import fit_psp
     from aplysia_models.fitting.search import fit
     from aplysia_models.lab.explorer import explore
     from aplysia_models.results.comparison import compare
@@ -47,9 +50,12 @@ __all__ = [
     "Shock",
     "Spikes",
     "__version__",
+    "characterize",
     "compare",
     "explore",
     "fit",
+    "fit_cell",
+    "fit_psp",
     "instantiate",
     "load_result",
     "plot_sensitivity",
@@ -86,7 +92,7 @@ _HOMES = {
     "read_recording": "data.recordings.reading",
     "characterize": "fitting.characterization",
     "fit": "fitting.search",
-    "fit_cell": "fitting.cells",
+    "fit_cell": "fitting.cells.fit",
     "fit_psp": "fitting.psps",
     "explore": "lab.explorer",
 }

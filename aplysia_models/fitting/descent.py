@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import least_squares
 
 from aplysia_models.errors import AplysiaWarning
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 # From points in the unit cube, a row each, to their residuals, a row each. Many at once, since they run in parallel.
 Residuals = Callable[[Array], Array]
 
@@ -19,12 +20,12 @@ _ON_A_BOUND = 1e-3  # of a range
 
 
 class Ranges:
-    """A positive range is searched by ratios, any other by differences."""
+    """A positive range is searched by ratios, unless it is marked `linear`; any other by differences."""
 
-    def __init__(self, bounds: Mapping[str, tuple[float, float]]) -> None:
+    def __init__(self, bounds: Mapping[str, tuple[float, float]], linear: ArrayLike = False) -> None:
         self.names = list(bounds)
         self.low, self.high = np.array(list(bounds.values()), dtype=float).T
-        self.by_ratio = self.low > 0
+        self.by_ratio = (self.low > 0) & ~np.asarray(linear)
         self._from = self._warped(self.low)
         self.width = self._warped(self.high) - self._from
 
@@ -48,6 +49,10 @@ class Descent(NamedTuple):
     cost: float  # the sum of the squared residuals
 
 
+class _Enough(Exception):
+    """Older scipy has no other way to end a descent."""
+
+
 def slopes(residuals: Residuals, point: Array, here: Array, step: float) -> Array:
     """The Jacobian, by a step along each axis towards the middle of the cube."""
     steps = np.where(point < 0.5, step, -step)
@@ -55,8 +60,10 @@ def slopes(residuals: Residuals, point: Array, here: Array, step: float) -> Arra
     return jacobian
 
 
-def descend(residuals: Residuals, start: Array, *, steps: int, step: float = 1e-3, tolerance: float = 1e-4) -> Descent:
-    """At most `steps` steps of scipy's trust-region least squares."""
+def descend(
+    residuals: Residuals, start: Array, *, steps: int, step: float = 1e-3, tolerance: float = 1e-4, enough: float = 0
+) -> Descent:
+    """At most `steps` steps of scipy's trust-region least squares, or until the residuals' length is below `enough`."""
     # scipy takes the start's distance from 0 as its first radius of trust. So the start is moved to (1, 1, ...), and
     # the cube is stretched until that radius is a fifth of its side.
     origin, stretch = start.clip(1e-6, 1 - 1e-6), 5 * np.sqrt(len(start))
@@ -67,18 +74,23 @@ def descend(residuals: Residuals, start: Array, *, steps: int, step: float = 1e-
     @functools.lru_cache(maxsize=1)
     def at(moved: bytes) -> Array:
         here: Array = residuals(point(np.frombuffer(moved))[np.newaxis])[0]
+        if np.linalg.norm(here) < enough:
+            raise _Enough(Descent(point(np.frombuffer(moved)), float(here @ here)))
         return here
 
-    with np.errstate(all="ignore"):  # it divides by slopes that may all be 0
-        found = least_squares(
-            lambda moved: at(moved.tobytes()),
-            np.ones(len(start)),
-            lambda moved: slopes(residuals, point(moved), at(moved.tobytes()), step) / stretch,
-            bounds=(1 - stretch * origin, 1 + stretch * (1 - origin)),
-            ftol=tolerance,
-            xtol=1e-6,
-            max_nfev=steps,
-        )
+    try:
+        with np.errstate(all="ignore"):  # it divides by slopes that may all be 0
+            found = least_squares(
+                lambda moved: at(moved.tobytes()),
+                np.ones(len(start)),
+                lambda moved: slopes(residuals, point(moved), at(moved.tobytes()), step) / stretch,
+                bounds=(1 - stretch * origin, 1 + stretch * (1 - origin)),
+                ftol=tolerance,
+                xtol=1e-6,
+                max_nfev=steps,
+            )
+    except _Enough as reached:
+        return Descent(*reached.args[0])
     return Descent(point(found.x), 2 * float(found.cost))
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import pandas as pd
 from pydantic import Field
-from scipy.optimize import differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 
 from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.base.quantities import Count
@@ -103,7 +103,8 @@ def fit(
     enough = Annotated[Count, Field(ge=_population(count) + 2 * count, le=MAX_RUNS)]
     budget = 100 + 150 * count if runs is None else checked("runs", runs, enough)
     shown = counting("runs at most", 0, budget) if progress else contextlib.nullcontext(lambda: None)
-    notes, loose = [], ()
+    notes = []
+    loose: tuple[str, ...] = ()
     with runner(Measuring(recipe, measure, (), versions()), jobs, executor) as run, shown as advance:
         search = _Search(space, goal, run, advance)
         try:
@@ -145,6 +146,9 @@ class _Search:
                 raise _Finished
             return self.misfits(points)
 
+        def errors_of(columns: Array) -> Any:
+            return np.linalg.norm(residuals(columns.T), axis=1)
+
         count = len(self.space.start)
         size = _population(count)
         strata = random.permuted(np.tile(np.arange(size - 1), (count, 1)), axis=1).T
@@ -158,8 +162,8 @@ class _Search:
             descend(residuals, self.best().point, steps=steps, step=5e-3, tolerance=1e-3)
             population[errors.argmax()] = self.best().point
             differential_evolution(
-                lambda columns: np.linalg.norm(residuals(columns.T), axis=1),
-                [(0, 1)] * count,
+                errors_of,
+                Bounds(np.zeros(count), np.ones(count)),
                 maxiter=max(1, int(0.8 * (budget - len(self.trials))) // size),
                 init=population,
                 seed=random,
@@ -195,7 +199,7 @@ class _Search:
         best = self.best()
         moves = _PROBE * np.eye(len(best.point))
         ends = np.clip([best.point - moves, best.point + moves], 0, 1)
-        self.misfits(np.vstack(ends))
+        self.misfits(ends.reshape(-1, len(moves)))
         for end in ends.reshape(-1, len(moves)):
             if self._known[end.tobytes()].problem:  # a failure says nothing about the data
                 end[:] = best.point

@@ -63,16 +63,18 @@ def fires_at_rest(sweeps: Sequence[Sweep]) -> bool:
 
 def threshold_of(sweeps: Sequence[Sweep], steps: Sequence[Level]) -> float:
     """Where the first spike takes off, in the three weakest steps that give one."""
-    firing = [(step.current, sweep, sweep.spikes_during(*step[:2])) for sweep, step in zip(sweeps, steps, strict=True)]
+    firing = [(step, sweep, sweep.spikes_during(*step[:2])) for sweep, step in zip(sweeps, steps, strict=True)]
     onsets = []
-    for _, sweep, spikes in sorted((each for each in firing if len(each[2])), key=lambda each: each[0])[:3]:
+    for step, sweep, spikes in sorted((each for each in firing if len(each[2])), key=lambda each: each[0].current)[:3]:
         peak, stride = round(spikes[0] / sweep.sample), max(1, round(0.2 / sweep.sample))
-        rise = sweep.voltages[max(0, peak - round(20 / sweep.sample)) : peak + 1][::-stride][::-1]
+        peak = min(peak, len(sweep.voltages) - 1)
+        first = min(peak, round(max(step.start, spikes[0] - 20) / sweep.sample))
+        rise = sweep.voltages[first : peak + 1][::-stride][::-1]
         slopes = np.diff(rise)
         # An integrate-and-fire cell has no upstroke, and fires where it stands.
-        if len(slopes) and slopes.max() > 2 * stride * sweep.sample:
+        if len(slopes) and slopes.max() > max(2 * stride * sweep.sample, 1.5 * slopes[0]):
             slow = np.flatnonzero(slopes[: slopes.argmax()] < _ONSET_SLOPE * slopes.max())
-            rise = rise[: slow[-1] + 2 if len(slow) else 1]
+            rise = rise[: (slow[-1] if len(slow) else slopes[: slopes.argmax() + 1].argmin()) + 2]
         onsets.append(rise[-1])
     return float(np.median(onsets)) if onsets else np.nan
 

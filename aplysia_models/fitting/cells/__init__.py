@@ -1,0 +1,1 @@
+"""Fitting a cell of Getting's scheme to a recording."""

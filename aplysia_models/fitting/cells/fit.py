@@ -1,0 +1,186 @@
+"""From a recording to a Neuron."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from aplysia_models.circuit.base.part import checked
+from aplysia_models.circuit.base.quantities import Count, Name
+from aplysia_models.circuit.cells.neurons import Neuron
+from aplysia_models.circuit.summary import titled_html
+from aplysia_models.data.recordings.sweeps import Recording
+from aplysia_models.errors import AplysiaError, brief
+from aplysia_models.experiments.progress import counting
+from aplysia_models.fitting.cells.search import MOST_STARTS, CellSearch
+from aplysia_models.fitting.characterization import response
+from aplysia_models.fitting.descent import warn_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_SWEEPS, MAX_SPIKES, MAX_SECONDS = 200, 2000, 120  # that are fitted; spikes and seconds in each
+POOR = 0.2
+_FEWEST_SPIKES = 10  # a miscount is a share of at least so many
+_FEWEST_TO_SPARE_ONE = 5  # sweeps that fire
+_COMPARED = ("spikes", "first_hz", "last_hz")
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class CellFit:
+    """What `fit_cell` found. An error is the mean relative difference in spike count, first rate and last rate."""
+
+    cell: Neuron
+    table: pd.DataFrame  # a row a sweep: current_na, fitted, and spikes, first_hz and last_hz beside the model's
+    error: float  # on the fitted sweeps
+    held_out_error: float | None  # on sweeps that were not fitted
+    undetermined: tuple[str, ...]  # parameters that could be off by 5 mV or a factor of 2, and fit as well
+    recording: Recording
+    model: Recording  # the cell under the recording's currents
+
+    def plot(self) -> "Figure":
+        """Data and model: a sweep, all spikes, and the rates. The sweeps that were left out are marked."""
+        from aplysia_models.fitting.plots import draw_cell_fit  # matplotlib is slow to import
+
+        return draw_cell_fit(self.recording, self.model, self.table)
+
+    def __repr__(self) -> str:
+        held_out = "" if self.held_out_error is None else f", held out {self.held_out_error:.1%}"
+        return f"<CellFit {self.cell.name}: error {self.error:.1%}{held_out}>"
+
+    def _repr_html_(self) -> str:
+        table = self.table.reset_index().assign(current_na=self.table["current_na"].map("{:.4g}".format))
+        return titled_html(repr(self)[1:-1], table, f"Undetermined: {', '.join(self.undetermined) or 'nothing'}.")
+
+
+def fit_cell(
+    recording: Recording,
+    sweeps: Iterable[int] | None = None,
+    seed: int = 0,
+    *,
+    name: str = "cell",
+    progress: bool = True,
+) -> CellFit:
+    """Fits a cell like those of lieb1997 to steps of current, by Lieb and Frost's four steps and a joint polish.
+
+    recording: from `read_recording` or `characterize`.
+    sweeps: the numbers of those to fit, from 0; the others give `held_out_error`. By default all that have steps are
+        fitted, after a first fit without every third firing sweep has given `held_out_error`.
+    seed: for the search. Ctrl-C returns its best so far.
+    name: of the cell.
+    """
+    if not isinstance(recording, Recording):
+        raise AplysiaError(f"fit_cell takes a recording, such as read_recording(path), not {brief(recording)}.")
+    seed, name = checked("seed", seed, Count), checked("name", name, Name)
+    chosen = _chosen(recording, sweeps)
+    spared = _spared(recording, chosen) if sweeps is None else []
+
+    def search_of(numbers: Sequence[int]) -> CellSearch:
+        return CellSearch([recording.sweeps[n] for n in numbers], [recording.steps[n] for n in numbers], seed)
+
+    search, trial, notes, loose = search_of([n for n in chosen if n not in spared]), None, [], []
+    try:
+        with counting("starts at most", 0, MOST_STARTS) if progress else contextlib.nullcontext(int) as advance:
+            for _ in search.explore():
+                advance()
+        if spared:
+            whole = search_of(chosen)
+            whole.continue_from(search)
+            trial, search = search.cell(name), whole
+        search.polish()
+        loose = search.undetermined()
+    except KeyboardInterrupt:
+        if np.isinf(search.best.cost):
+            raise
+        notes.append("The fit was interrupted. This is its best so far, not checked for undetermined parameters.")
+    cell = search.cell(name)
+    model, table = _compared(recording, cell, range(len(recording.sweeps)))
+    fitted = table.index.isin(chosen) & ~table.index.isin([] if trial else spared)
+    table.insert(1, "fitted", fitted)
+    held_out = _compared(recording, trial, spared)[1] if trial else table[~fitted]
+    found = CellFit(cell, table, _error(table[fitted]) or 0.0, _error(held_out), tuple(loose), recording, model)
+    warn_of([*notes, *_doubts(found, search.on_bounds())])
+    return found
+
+
+def _chosen(recording: Recording, sweeps: Iterable[int] | None) -> list[int]:
+    count = len(recording.sweeps)
+    if sweeps is None:
+        chosen = [number for number, sweep in enumerate(recording.sweeps) if sweep.levels]
+    else:
+        sweeps = sweeps[: count + 1] if isinstance(sweeps, range) else sweeps
+        chosen = sorted(set(checked("sweeps", sweeps, tuple[Count, ...])))
+    if chosen and chosen[-1] >= count:
+        raise AplysiaError(f"There is no sweep {chosen[-1]}: the recording has {count}, numbered from 0.")
+    if sweeps is not None and not chosen:
+        raise AplysiaError("sweeps should hold the number of at least one sweep.")
+    if len(chosen) > MAX_SWEEPS:
+        raise AplysiaError(
+            f"At most {MAX_SWEEPS} sweeps are fitted, not {len(chosen):,}. Choose with sweeps= (--sweeps)."
+        )
+    stepped = [recording.sweeps[number] for number in chosen if recording.sweeps[number].levels]
+    if len(stepped) < len(chosen) or (sweeps is None and not any(each.current for s in stepped for each in s.levels)):
+        raise AplysiaError(
+            "A cell is fitted to steps of current, and not to ramps or other waveforms. Choose sweeps with steps "
+            "(sweeps=, --sweeps), or fit a model that you have with am.fit and sweep.stimuli()."
+        )
+    if any(len(sweep.spike_times) > MAX_SPIKES or sweep.duration > 1000 * MAX_SECONDS for sweep in stepped):
+        raise AplysiaError(f"A fitted sweep may have at most {MAX_SPIKES:,} spikes, and last {MAX_SECONDS} s.")
+    if not _firing(recording, chosen):
+        raise AplysiaError(
+            "The cell fires in none of these sweeps' steps, so there is no firing to fit. If its spikes are small, "
+            "read it with spike_threshold= (--spike-threshold). recording.passive() gives its passive properties."
+        )
+    return chosen
+
+
+def _firing(recording: Recording, numbers: list[int]) -> list[int]:
+    """In order of current."""
+    firing = [number for number in numbers if len(recording.sweeps[number].spikes_during(*recording.steps[number][:2]))]
+    return sorted(firing, key=lambda number: recording.steps[number].current)
+
+
+def _spared(recording: Recording, chosen: list[int]) -> list[int]:
+    firing = _firing(recording, chosen)
+    return firing[2:-1:3] if len(firing) >= _FEWEST_TO_SPARE_ONE else []
+
+
+def _compared(recording: Recording, cell: Neuron, numbers: Iterable[int]) -> tuple[Recording, pd.DataFrame]:
+    """Every number that a fit reports comes from here, and so from `simulate`."""
+    numbers = list(numbers)
+    sweeps = tuple(response(cell, each) if n in numbers else each for n, each in enumerate(recording.sweeps))
+    model = Recording(sweeps, cell.name)
+    theirs, ours = recording.features().iloc[numbers], model.features().iloc[numbers]
+    table = theirs[["current_na"]].copy()
+    for column in _COMPARED:
+        table[column], table[f"model_{column}"] = theirs[column], ours[column]
+    return model, table
+
+
+def _error(table: pd.DataFrame) -> float | None:
+    """Sweeps in which neither fires are no test, unless there are no others. A rate that is missing is 100% off."""
+    if table.empty:
+        return None
+    table = table[table["spikes"] + table["model_spikes"] > 0]
+    shares = [(table["model_spikes"] - table["spikes"]).abs() / table["spikes"].clip(lower=_FEWEST_SPIKES)]
+    shares += [(table[f"model_{rate}"].fillna(0) / table[rate] - 1).abs().dropna() for rate in _COMPARED[1:]]
+    return float(np.concatenate(shares).mean()) if len(table) else 0.0
+
+
+def _doubts(found: CellFit, on_bounds: list[str]) -> list[str]:
+    notes = []
+    if found.error > POOR:
+        notes.append(
+            f"The fit is poor: its error is {found.error:.0%}. This kind of cell cannot burst, stutter or rebound, and "
+            "does not change from sweep to sweep. See .plot()."
+        )
+    elif (found.held_out_error or 0) > POOR:
+        notes.append(f"The fit predicts poorly: its error on the held-out sweeps is {found.held_out_error:.0%}.")
+    if on_bounds:
+        notes.append(
+            f"The fit left {', '.join(on_bounds)} on a bound of the search. Do not take that for a measurement."
+        )
+    return notes

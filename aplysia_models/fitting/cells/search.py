@@ -1,0 +1,129 @@
+"""Lieb and Frost's steps from several starts, and a joint polish of the best."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from aplysia_models.circuit.cells.neurons import Neuron
+from aplysia_models.data.recordings.sweeps import Sweep
+from aplysia_models.data.recordings.traces import Level
+from aplysia_models.fitting.cells.space import CellSpace
+from aplysia_models.fitting.cells.targets import Targets
+from aplysia_models.fitting.descent import Array, Descent, Indices, Residuals, descend, slopes, spreads
+
+# The solver's steps, as shares of an interval: for searching, and for the last polish.
+_COARSE, _FINE = 0.12, 0.04
+_DRAWS = 16  # candidates from which each step picks its start
+_STEP = 2e-4  # of a range, for slopes
+# Work is counted in steps of one cell, and not in seconds, so that a busy machine gives the same cell.
+_WORK, MOST_STARTS = 80e6, 16
+_EXACT = 0.1  # a root mean square of misfits at which no further start is tried
+# A parameter is undetermined if it could be this far off: in mV, or as a factor.
+_LOOSE_VOLTAGE, _LOOSE_FACTOR = 5.0, 2.0
+
+
+class CellSearch:
+    def __init__(self, sweeps: Sequence[Sweep], steps: Sequence[Level], seed: int) -> None:
+        self.space = space = CellSpace(sweeps, steps)
+        self._random = np.random.default_rng(seed)
+        every = list(zip(sweeps, steps, strict=True))
+        firing = [step.current for sweep, step in every if len(sweep.spikes_during(step.start, step.end))]
+        lower = [(sweep, step) for sweep, step in every if step.current <= np.quantile(firing, 0.6)]
+        self._lower, self._first = (Targets(each, space.tau, only_first=True) for each in (lower, every))
+        self._all = Targets(every, space.tau, () if space.passive_is_known else space.probes)
+        fixed = (*(("leak",) if space.passive_is_known else ()), *(() if space.fires_at_rest else ("v_init",)))
+        self.free = np.setdiff1d(np.arange(len(space.guess)), space.among(*fixed))
+        self._measured = space.among(*["capacitance"] * space.passive_is_known)
+        self.best = Descent(space.guess, np.inf)
+
+    def explore(self) -> Iterator[None]:
+        """Yields after each start. Of the later ones, every other is a jump from the best so far."""
+        for start in range(MOST_STARTS):
+            jumped = start > 3 and start % 2
+            self._try(self._drawn(self.best.point, self.free, 0.25)[0] if jumped else self._four_steps(start))
+            yield
+            if self._misfit(self.best.point) < _EXACT or self._work() > _WORK:
+                break
+
+    def continue_from(self, other: "CellSearch") -> None:
+        """Takes the best cell for some of the sweeps, in place of exploring."""
+        point = self.space.guess.copy()
+        point[self.free] = self.space.ranges.point(other.space.ranges.values(other.best.point))[self.free]
+        self._try(point)
+
+    def polish(self) -> None:
+        """The guesses guard against noise. The less of it is left, the less they count."""
+        for fineness in (_COARSE, _FINE):
+            caution = float(np.clip(2 * self._misfit(self.best.point), 0.1, 1))
+            self.best = self._descend(self._all, self.best.point, self.free, 10, caution, fineness)
+
+    def cell(self, name: str) -> Neuron:
+        return self.space.neuron(self.best.point, name)
+
+    def on_bounds(self) -> list[str]:
+        """An undershoot that opens as slowly as it closes is no extreme, but an alpha function."""
+        return [name for name in self.space.ranges.on_bounds(self.best.point) if not name.endswith("tau_open")]
+
+    def undetermined(self) -> list[str]:
+        """By the recording alone, without the guesses."""
+        space, point = self.space, self.best.point
+        residuals = self._residuals(self._all, point, self.free, 0, _FINE)
+        jacobian = slopes(residuals, point[self.free], residuals(point[np.newaxis, self.free])[0], _STEP)
+        spread = spreads(jacobian, max(0.3, self._misfit(point))) * space.ranges.width[self.free]
+        loose = spread > np.where(space.is_voltage[self.free], _LOOSE_VOLTAGE, np.log(_LOOSE_FACTOR))
+        return [space.ranges.names[index] for index in self.free[loose]]
+
+    def _try(self, point: Array) -> None:
+        self.best = min(self._descend(self._all, point, self.free, 25), self.best, key=lambda each: each.cost)
+
+    def _work(self) -> int:
+        return self._lower.work + self._first.work + self._all.work
+
+    def _four_steps(self, start: int) -> Array:
+        """The first, the passive properties, is in the guess. Later starts stray from the other guesses."""
+        space, point = self.space, self.space.guess.copy()
+        shunts, slow = space.among("shunt"), space.among("IK2", "IK3")
+        fast = np.intersect1d(space.among("threshold", "IK1", "v_init"), self.free)
+        if start:
+            point[slow] = self._drawn(point, slow)[-1, slow]
+        point[space.among("shunt1.g", "shunt2.g")] = 0
+        point = self._step(self._lower, point, fast, fast)
+        point[shunts] = space.guess[shunts]
+        point = self._step(self._first, point, shunts, np.union1d(fast, shunts))
+        return self._step(self._all, point, slow, slow, 5)
+
+    def _step(self, targets: Targets, point: Array, new: Indices, free: Indices, steps: int = 10) -> Array:
+        """Draws values for the new parameters, and descends from the best."""
+        drawn = self._drawn(point, new)
+        costs = (self._residuals(targets, point, new, 1, _COARSE)(drawn[:, new]) ** 2).sum(axis=1)
+        return self._descend(targets, drawn[costs.argmin()], free, steps).point
+
+    def _drawn(self, point: Array, chosen: Indices, spread: float = 1) -> Array:
+        drawn = np.tile(point, (_DRAWS, 1))
+        drawn[:, chosen] += self._random.normal(0, spread * self.space.doubt[chosen], (_DRAWS, len(chosen)))
+        return drawn.clip(0, 1)
+
+    def _descend(
+        self, targets: Targets, point: Array, free: Indices, steps: int, caution: float = 1, fineness: float = _COARSE
+    ) -> Descent:
+        residuals = self._residuals(targets, point, free, caution, fineness)
+        found = descend(residuals, point[free], steps=steps, step=_STEP, tolerance=5e-3)
+        moved = point.copy()
+        moved[free] = found.point
+        return Descent(moved, found.cost)
+
+    def _residuals(self, targets: Targets, point: Array, free: Indices, caution: float, fineness: float) -> Residuals:
+        """The misfits, and `caution` times each free parameter's distance from its guess."""
+        # A measured capacitance is no guess, and always counts.
+        weights = np.where(np.isin(free, self._measured), 1, caution) / self.space.doubt[free]
+
+        def residuals(values: Array) -> Array:
+            points = np.tile(point, (len(values), 1))
+            points[:, free] = values
+            strayed = weights * (values - self.space.guess[free])
+            return np.hstack([targets.misfits(self.space.candidates(points), fineness), strayed])
+
+        return residuals
+
+    def _misfit(self, point: Array) -> float:
+        return float(np.sqrt(np.mean(self._all.misfits(self.space.candidates(point[np.newaxis]), _COARSE) ** 2)))
