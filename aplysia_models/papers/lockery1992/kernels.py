@@ -68,13 +68,13 @@ def euler_input_psps() -> Array:
     released = release(np.array(p.STEP_VOLTAGE))[0] * (TIMES - p.TIME_STEP < p.STEP_DURATION)
     # The P cell steps at time 0, which is one sample before TIMES begins.
     shapes = [np.convolve(released, _euler_impulse(tau, membrane)[1:])[: p.STEPS] for tau in p.INPUT_TAUS.values()]
-    return np.asarray(resistance * np.array(shapes))
+    return resistance * np.array(shapes)
 
 
 def euler_filter_matrix(tau1: float, tau2: float) -> Array:
     """`filter_matrix` by forward Euler, in which each filter also delays its input by a step."""
     steps = np.arange(p.STEPS)
-    return np.triu(_euler_impulse(tau1, tau2)[np.abs(steps - steps[:, None])])
+    return np.asarray(np.triu(_euler_impulse(tau1, tau2)[np.abs(steps - steps[:, None])]))
 
 
 def _euler_impulse(tau1: float, tau2: float) -> Array:
