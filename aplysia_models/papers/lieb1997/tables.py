@@ -188,12 +188,15 @@ def fig17() -> Tables:
     one = simulate(circuit, [Spikes("L34", (ONSET,))], ONSET + 300, record=["L34->LFS:fast1.g", "LFS.v"])
     # The mechanism keeps its two states in closed form, so only their conductance can be recorded.
     weight, _, tau_open, tau_close = p.INTERNEURON_SYNAPSES["L34", "LFS"]["fast1"]
-    since_spike = one.traces.index.to_numpy() - one.spike_times("L34")[0]
+    spike = one.spike_times("L34")[0]
+    # G_act jumps at the spike, so it needs a row just before it.
+    traces = one.traces.reindex(one.traces.index.union([spike - 1e-6]), method="ffill").rename_axis("time_ms")
+    since_spike = traces.index.to_numpy() - spike
     states = {
         "g_act": (since_spike >= 0) * np.exp(-np.abs(since_spike) / tau_open),
-        "g_o": one.traces["L34->LFS:fast1.g"] / weight * (1 + 4 * np.exp(-3.15 * tau_open / tau_close)),
+        "g_o": traces["L34->LFS:fast1.g"] / weight * (1 + 4 * np.exp(-3.15 * tau_open / tau_close)),
     }
-    one = dataclasses.replace(one, traces=one.traces.assign(**states))
+    one = dataclasses.replace(one, traces=traces.assign(**states))
     return _recordings({"threshold": firing, "synapse": one}, 50, 450)
 
 
