@@ -101,7 +101,8 @@ ASSIGNED {
 }
 
 STATE {
-    m <0.01>
+    : A nearly shut gate's error acts as a stray leak, and moves a spike that is slow in coming.
+    m <0.001>
     h <0.01>
 }
 

@@ -24,6 +24,11 @@ UNITS {
     (uS) = (microsiemens)
 }
 
+CONSTANT {
+    : With a fixed step, cnexp divides by each equation's rate, which must not be 0.
+    least = 1e-30 (/ms)
+}
+
 PARAMETER {
     g_max = 0 (uS)
     e = 0 (mV)
@@ -75,8 +80,8 @@ DERIVATIVE change {
     x = windows_open > 0
     if (spikes_open > 0) {
         target = 0
-        dep_speed = -dep_rate
-        pot_speed = -pot_rate
+        dep_speed = least - dep_rate
+        pot_speed = -least - pot_rate
     } else {
         target = 1
         dep_speed = 1 / dep_recovery

@@ -12,6 +12,7 @@ from aplysia_models.discovery import import_modules_of
 from aplysia_models.engine import dispatch, state
 from aplysia_models.engine.dials import Dials
 from aplysia_models.engine.network import Network
+from aplysia_models.engine.twins import find_twins
 
 
 @contextlib.contextmanager
@@ -22,15 +23,21 @@ def assembled(
     changes = schedule(circuit, (stimulus for stimulus in stimuli if isinstance(stimulus, Change)))
     network = Network(h, circuit, seed, Dials(circuit, changes, live))
     with state.finally_calling(network.close):
+        twins = network.twins = find_twins(circuit, stimuli, network.dials)
         for cell in circuit.cells.values():
-            dispatch.build_cell(cell, network)
+            if cell.name not in twins:
+                dispatch.build_cell(cell, network)
+            elif cell.can_spike:
+                network.outputs[cell.name] = network.outputs[twins[cell.name]]
         for synapse in circuit.synapses.values():
-            dispatch.build_synapse(synapse, network)
+            if synapse.post not in twins:
+                dispatch.build_synapse(synapse, network)
         for muscle in circuit.muscles.values():
             dispatch.build_muscle(muscle, network)
         groups = defaultdict(list)
         for stimulus in stimuli:
-            groups[type(stimulus), stimulus.cell].append(stimulus)
+            if stimulus.cell not in twins:
+                groups[type(stimulus), stimulus.cell].append(stimulus)
         for group in groups.values():
             dispatch.apply_stimuli(group[0], group, network)
         yield network

@@ -14,12 +14,21 @@ _INSULATING = 1e30  # Ω cm
 
 def join_islands(network: Network) -> dict[Any, Any]:
     """Joins the linked sections, and returns for each section the pacer of its tree."""
+    parents = {section: parent.sec for section in network.load if (parent := section.parentseg()) is not None}
+
+    def root_of(section: Any) -> Any:
+        while section in parents:
+            parents[section] = parents.get(parents[section], parents[section])  # halves the way for next time
+            section = parents[section]
+        return section
+
     for pair in network.links:
-        one, other = map(_root, pair)
+        one, other = map(root_of, pair)
         if one != other:
             one.Ra = _INSULATING
             one.connect(other(0.5), 0)
-    roots = {section: _root(section) for section in network.load}
+            parents[one] = other
+    roots = {section: root_of(section) for section in network.load}
     load = Counter[Any]()
     for section, root in roots.items():
         load.update({(root, what): amount for what, amount in network.load[section].items()})
@@ -28,9 +37,3 @@ def join_islands(network: Network) -> dict[Any, Any]:
         pacer.cost = load[root, "mechanisms"]
     network.most_states = max((load[root, "states"] for root in pacers), default=0)
     return {section: pacers[root] for section, root in roots.items()}
-
-
-def _root(section: Any) -> Any:
-    while (parent := section.parentseg()) is not None:
-        section = parent.sec
-    return section

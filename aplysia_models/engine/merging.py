@@ -27,7 +27,9 @@ class Steps:
         time[jumps] = np.nextafter(time[jumps], 0)
         kept = np.sort(np.concatenate([last, jumps]))
         self.time, self.values = time[kept], values[:, kept]
-        self.is_corner = np.isin(kept, np.concatenate([[0], jumps, after, last[-1:]]))
+        is_corner = np.zeros(len(time), bool)
+        is_corner[np.concatenate([[last[0], last[-1]], jumps, after])] = True
+        self.is_corner = is_corner[kept]
 
     def shared_times(self) -> Array:
         """Its corners, and its other times each moved, by at most a quarter of a step, to a grid that all share."""
@@ -39,15 +41,16 @@ class Steps:
 
     def fill(self, time: Array, rows: Sequence[Array]) -> None:
         """Writes its values at these times into the rows. Within a step they follow a parabola."""
-        if len(self.time) == 1:
-            for row, values in zip(rows, self.values, strict=True):
-                row[:] = values[0]
-            return
-        gaps = np.diff(self.time)
-        step = np.clip(np.searchsorted(self.time, time, "right") - 1, 0, len(gaps) - 1)
-        bulge = (time - self.time[step]) * (time - self.time[step + 1])
+        gaps = np.append(np.diff(self.time), 1)
+        counts = np.diff(np.searchsorted(time, self.time[1:]), prepend=0, append=len(time))  # of the times in each step
+        elapsed = time - np.repeat(self.time, counts)
         for row, values in zip(rows, self.values, strict=True):
-            row[:] = np.interp(time, self.time, values) + bulge * self._bends(values, gaps)[step]
+            bend = np.append(self._bends(values, gaps[:-1]), 0)
+            with np.errstate(over="ignore"):
+                slope = np.nan_to_num(np.diff(values, append=values[-1]) / gaps - bend * gaps)
+            row[:] = np.repeat(values, counts) + elapsed * (
+                np.repeat(slope, counts) + elapsed * np.repeat(bend, counts)
+            )
 
     def _bends(self, values: Array, gaps: Array) -> Array:
         """Half the second derivative within each step, judged from its two ends unless they are corners."""

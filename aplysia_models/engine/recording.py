@@ -18,9 +18,13 @@ class Recorder:
 
     def __init__(self, run: Run, network: Network, pacers: Mapping[Any, Any]) -> None:
         self._run, self._unsettled = run, network.unsettled
-        self._spikes = {cell: network.vector() for cell in network.outputs}
-        for cell, vector in self._spikes.items():
-            network.outputs[cell].onset(None).record(vector)
+        self._spikes: dict[str, Any] = {}
+        for cell, output in network.outputs.items():
+            if cell in network.twins:
+                self._spikes[cell] = self._spikes[network.twins[cell]]
+            else:
+                self._spikes[cell] = network.vector()
+                output.onset(None).record(self._spikes[cell])
         self._traces = {name: network.vector() for name in run.recorded}
         self._steps: list[tuple[Any, list[str]]] = []  # each solver's own times, and the names recorded at them
         self._wanted: Array | None = None
@@ -31,13 +35,14 @@ class Recorder:
             self._wanted = np.minimum(np.round(np.arange(count) * run.spacing, 9), run.elapsed)
             self._taken = self._wanted if run.dt is None else _steps_around(self._wanted, run.dt)
             when = [network.vector(self._taken)]
-        by_pacer = defaultdict(list)
+        by_pacer, references = defaultdict(list), {}
         for name in self._traces:
-            by_pacer[pacers.get(network.section_holding(name))].append(name)
+            references[name], section = network.find(name)
+            by_pacer[pacers.get(section)].append(name)
         for pacer, names in by_pacer.items():
             owner = [] if pacer is None else [pacer]
             for name in names:
-                self._traces[name].record(*owner, network.variables[name], *when)
+                self._traces[name].record(*owner, references[name], *when)
             if not when:
                 self._steps.append((network.vector().record(network.h._ref_t, sec=pacer.get_segment().sec), names))
 

@@ -50,7 +50,7 @@ def _chain(synapse: SpikeSynapse, rules: tuple[Rule, ...], network: Network) -> 
     if not rules:
         return Release(output.onset, output.end, network.one, network.one)
     paths = [f"{synapse.name}.{rule.name}" for rule in rules]
-    key = (Release, cell, synapse.delay, rules, *filter(network.dials.may_change, paths))
+    key = (Release, network.twins.get(cell, cell), synapse.delay, rules, *filter(network.dials.may_change, paths))
     if key not in network.shared:
         upstream = _chain(synapse, rules[:-1], network)
         rule = bound_rule(rules[-1], paths[-1], network)

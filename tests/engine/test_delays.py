@@ -70,8 +70,6 @@ def test_a_delayed_current_has_its_closed_form(solver):
     ids=named,
 )
 def test_a_delay_is_the_same_as_later_spikes(synapse, rules, solver):
-    if isinstance(synapse, ScaledConductanceSynapse) and rules == "none" and "dt" in solver:
-        pytest.xfail("an absent rule gives 0/0 at a fixed step")
     synapse = replace(synapse, plasticity=RULES[rules])
     delayed = response(replace(synapse, delay=DELAY), [am.Spikes("S", TRAIN)], **solver)
     later = response(synapse, [am.Spikes("S", TRAIN + DELAY)], **solver)
@@ -89,7 +87,6 @@ def test_a_delay_is_the_same_as_later_spikes(synapse, rules, solver):
         pytest.param(
             parts.Threshold(-50),
             parts.Transmitter(use=SHORT_TERM[0]),
-            marks=pytest.mark.xfail(reason="the store of transmitter is not delayed"),
         ),
     ],
     ids=named,

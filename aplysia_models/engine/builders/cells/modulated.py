@@ -40,7 +40,7 @@ def build_modulated_neuron(cell: ModulatedNeuron, network: Network) -> None:
         network.expose(name, process, ["c"])
     fill_membrane(cell, network)
     if cell.transmitter is not None:
-        network.show(f"{cell.name}.transmitter", _transmitter(cell.transmitter, cell.name, network), cell.name)
+        network.show(f"{cell.name}.transmitter", transmitter_of(cell, 0, network), cell.name)
 
 
 @build_channel.register
@@ -106,19 +106,25 @@ def _regulator_settings(slot: int, regulator: Regulator) -> Settings:
     return {(field, slot): getattr(regulator, field) for field in ("k", "width", "offset", "strength")}
 
 
-def _transmitter(transmitter: Transmitter, cell: str, network: Network) -> Any:
-    """A reference to its level."""
+def transmitter_of(cell: ModulatedNeuron, delay: float, network: Network) -> Any:
+    """A reference to its level, at terminals that spikes reach after the delay."""
+    transmitter, path, key = cell.transmitter, f"{cell.name}.transmitter", (Transmitter, cell.name, delay)
+    assert transmitter is not None
+    if key in network.shared:
+        return network.shared[key]
     if transmitter.use is None:
         level = target = network.vector([1])._ref_x[0]
     else:
-        store = bound_rule(transmitter.use, f"{cell}.transmitter.use", network).process
+        store = bound_rule(transmitter.use, f"{path}.use", network).process
         store._ref_upstream = network.one
-        network.link(store, cell)
-        network.outputs[cell].onset(store)
-        network.outputs[cell].end(store)
+        network.link(store, cell.name)
+        spikes = network.outputs[cell.name].delayed(delay)
+        spikes.onset(store)
+        spikes.end(store)
         level, target = store._ref_level, store._ref_rest
     if transmitter.regulators:
-        _regulate(target, 1, transmitter.regulators, f"{cell}.transmitter", cell, network)
+        _regulate(target, 1, transmitter.regulators, path, cell.name, network)
+    network.shared[key] = level
     return level
 
 

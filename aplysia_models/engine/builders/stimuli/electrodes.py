@@ -99,4 +99,4 @@ def _play_current(cell: str, times: Iterable[float], amplitudes: Iterable[float]
 
 
 def _electrode(cell: str, network: Network) -> Any:
-    return network.add("IClamp", cell, dur=_FOREVER)
+    return network.add("AplysiaElectrode", cell)

@@ -1,8 +1,9 @@
 """Synapses with a voltage gate, a store of transmitter, or noise."""
 
+from aplysia_models.circuit.cells.modulated import ModulatedNeuron
 from aplysia_models.circuit.synapses.modulated import ModulatedSynapse, NoisyElectricalSynapse
 from aplysia_models.engine.builders.cells.channels import set_gate
-from aplysia_models.engine.builders.cells.modulated import add_noise
+from aplysia_models.engine.builders.cells.modulated import add_noise, transmitter_of
 from aplysia_models.engine.builders.synapses.electrical import build_coupling, note_lag
 from aplysia_models.engine.builders.synapses.second_order import add_second_order
 from aplysia_models.engine.dials import Dial, Settings
@@ -23,11 +24,12 @@ def build_modulated_synapse(synapse: ModulatedSynapse, network: Network) -> None
         process._ref_gate = gate._ref_m
         network.show(f"{synapse.name}.gate", gate._ref_m, gate)
     if synapse.uses_transmitter:
-        if f"{synapse.pre}.transmitter" not in network.variables:
+        pre = network.circuit.cells[synapse.pre]
+        if not isinstance(pre, ModulatedNeuron) or pre.transmitter is None:
             raise AplysiaError(f"{synapse.name} uses the transmitter of {synapse.pre}, which has none.")
         process.follows = 1
         network.link(synapse.pre, synapse.post)
-        process._ref_transmitter = network.variables[f"{synapse.pre}.transmitter"]
+        process._ref_transmitter = transmitter_of(pre, synapse.delay, network)
     add_noise(Dial(process, "g_max"), synapse.noise, f"{synapse.name}.noise", synapse.post, network)
 
 

@@ -1,0 +1,84 @@
+"""Cells that must do exactly what another does, and so need not be simulated.
+
+Two neurons are twins if they have the same parts and stimuli, and the same synapses from the same cells or from twins.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import fields
+
+from aplysia_models.circuit.base.part import Part
+from aplysia_models.circuit.cells.mod_channel import ModChannel
+from aplysia_models.circuit.cells.neurons import Neuron
+from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.stimuli.electrodes import Clamp, Noise
+from aplysia_models.circuit.stimuli.stimulus import Stimulus
+from aplysia_models.circuit.synapses.synapse import SpikeSynapse, Synapse
+from aplysia_models.engine.dials import Dials
+
+# Each round tells apart the cells one synapse further from a difference. A long chain is not worth following.
+_MOST_ROUNDS = 10
+
+
+def find_twins(circuit: Circuit, stimuli: Sequence[Stimulus], dials: Dials) -> dict[str, str]:
+    """For each cell that can be left out, and each synapse onto it, the one that stands for it."""
+    felt, inputs = defaultdict(list), defaultdict(list)
+    for stimulus in stimuli:
+        felt[stimulus.cell].append(_likeness(stimulus, "cell"))
+    alone = _unique_cells(circuit, stimuli, dials)
+    first = _first_alike(
+        {
+            name: name if name in alone else (_likeness(cell, "name"), *felt[name])
+            for name, cell in circuit.cells.items()
+        }
+    )
+    paired = {name for cell, other in first.items() if cell != other for name in (cell, other)}
+    onto_paired = [synapse for synapse in circuit.synapses.values() if synapse.post in paired]
+    kinds = _first_alike({synapse.name: _likeness(synapse, "pre", "post", "label") for synapse in onto_paired})
+    for synapse in onto_paired:
+        inputs[synapse.post].append(synapse)
+
+    def input_of(synapse: Synapse) -> tuple[str, str]:
+        return first[synapse.pre], kinds[synapse.name]
+
+    for _ in range(_MOST_ROUNDS):
+        finer = _first_alike({cell: (first[cell], *sorted(map(input_of, inputs[cell]))) for cell in first})
+        if finer == first:
+            synapses = _first_alike(
+                {each.name: (first[each.post], input_of(each)) for each in _led(onto_paired, first)}
+            )
+            cells = {cell: other for cell, other in first.items() if cell != other}
+            return cells | {each.name: synapses[each.name] for each in onto_paired if each.post in cells}
+        first = finer
+    return {}
+
+
+def _unique_cells(circuit: Circuit, stimuli: Iterable[Stimulus], dials: Dials) -> set[str]:
+    """Those that change, draw random numbers, or are read between events; and those whose parts we cannot judge."""
+    alone = {
+        name
+        for name, cell in circuit.cells.items()
+        if type(cell) is not Neuron or dials.may_change(name) or any(isinstance(c, ModChannel) for c in cell.channels)
+    }
+    alone.update(stimulus.cell for stimulus in stimuli if isinstance(stimulus, Noise | Clamp))
+    for name, synapse in circuit.synapses.items():
+        if not isinstance(synapse, SpikeSynapse):
+            alone.update((synapse.pre, synapse.post))
+        elif dials.may_change(name):
+            alone.add(synapse.post)
+    return alone
+
+
+def _led(synapses: Iterable[Synapse], first: Mapping[str, str]) -> list[Synapse]:
+    """Those onto the cells that are simulated come first."""
+    return sorted(synapses, key=lambda synapse: first[synapse.post] != synapse.post)
+
+
+def _likeness(part: Part, *ignored: str) -> Hashable:
+    return type(part), *(getattr(part, field.name) for field in fields(part) if field.name not in ignored)
+
+
+def _first_alike(keys: Mapping[str, Hashable]) -> dict[str, str]:
+    """For each name, the first that has the same key."""
+    first: dict[Hashable, str] = {}
+    return {name: first.setdefault(key, name) for name, key in keys.items()}
