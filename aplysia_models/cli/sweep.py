@@ -88,6 +88,7 @@ def carried_out(
     with contextlib.ExitStack() as stack:
         executor = None
         if mpi and (executor := stack.enter_context(clusters.mpi_executor())) is None:
+            stack.close()  # mpi4py's context would swallow the exit
             raise typer.Exit
         planned = make_plan()
         planned.check_drawn(drawn or ())
