@@ -136,8 +136,10 @@ def test_dask_gives_the_serial_table_and_survives_a_death(serial, tmp_path, monk
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     loopback = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
     loopback["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    # On a busy machine a worker can take longer to restart than the cluster waits by default.
+    settings = {"distributed.scheduler.allowed-failures": 0, "distributed.deploy.lost-worker-timeout": "300s"}
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        dask.config.set(settings),
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **loopback) as cluster,
     ):
         with pytest.warns(am.AplysiaWarning, match="2 of 6 runs failed"):

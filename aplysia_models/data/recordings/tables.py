@@ -135,7 +135,8 @@ def _read(path: Path, head: Table, columns: list[int], labels: list[int]) -> tup
 
 def _changes(sweeps: "pd.Series[Any]") -> Array:
     """A sweep may be named on its first row only."""
-    return np.diff(pd.factorize(sweeps.ffill())[0]).astype(float)
+    codes = pd.Series(pd.factorize(sweeps)[0])
+    return np.diff(codes.where(codes >= 0).ffill().fillna(-1)).astype(float)
 
 
 def _sweep_starts(times: Array, changes: Array) -> list[int]:
