@@ -9,7 +9,7 @@ from aplysia_models import registry
 from aplysia_models.cli.app import app
 from aplysia_models.errors import AplysiaError
 
-_WEEK = 7 * 24 * 60  # minutes
+_LONGEST = 10_000  # minutes or seconds
 
 
 @app.command()
@@ -26,19 +26,21 @@ def lab(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     visitors: Annotated[int, typer.Option(metavar="N", min=1, max=150, help="The most pages open at once.")] = 40,
     idle: Annotated[float, typer.Option(metavar="MINUTES", help="End a visit after this long without a click.")] = 30,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Give a run up after this much computing.")] = 20,
 ) -> None:
     """Serve the models, the training bench and the exercises as pages that need no code."""
     from aplysia_models.engine import compiler
     from aplysia_models.experiments.sources import run_from
     from aplysia_models.lab.serving import serve
 
-    if not 0 < idle <= _WEEK:
-        raise AplysiaError(f"--idle should be above 0 and at most {_WEEK:,} minutes, not {idle:g}.")
+    for option, value in {"--idle": idle, "--time-limit": time_limit}.items():
+        if not 0 < value <= _LONGEST:
+            raise AplysiaError(f"{option} should be above 0 and at most {_LONGEST:,}, not {value:g}.")
     if source is not None and source not in registry.MODELS:
         run_from(source)  # so that the teacher meets a bad file, and not the class
         source = str(Path(source).expanduser().absolute())
     compiler.compiled()
-    serve(source, host, port, not no_browser, visitors, idle)
+    serve(source, host, port, not no_browser, visitors, idle, time_limit)
 
 
 @app.command()

@@ -184,6 +184,14 @@ class Explorer(Panel):
     def _redraw(self) -> None:
         self._output.add_class("am-stale")
         settings = self._settings()
+        lesioned = self._circuit.without(*settings.cuts) if settings.cuts else self._circuit
+        try:
+            self._draw_response(settings)
+        finally:  # second, so that the response does not wait for it
+            if lesioned is not self._drawn and lesioned != self._drawn:
+                self._drawn, self._wiring.value = lesioned, markup.wiring(lesioned)
+
+    def _draw_response(self, settings: Settings) -> None:
         runs = self._experiment.runs(settings)
         start, end = self._circuit.start, settings.given.duration
         first, last = (float(f"{start + share / 100 * (end - start):.10g}") for share in self.view.value)
@@ -199,11 +207,6 @@ class Explorer(Panel):
         numbers = markup.table(["Measure", *(label.capitalize() for label in runs)], rows) if len(self.table) else ""
         self._numbers.value = numbers + markup.downloads(markup.csv_of(self.table), png, self.script)
         self._output.remove_class("am-stale")
-        self._draw_wiring(self._circuit.without(*settings.cuts) if settings.cuts else self._circuit)
-
-    def _draw_wiring(self, circuit: Circuit) -> None:
-        if circuit is not self._drawn and circuit != self._drawn:
-            self._drawn, self._wiring.value = circuit, markup.wiring(circuit)
 
 
 def _first_choices(

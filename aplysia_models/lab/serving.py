@@ -94,7 +94,15 @@ class _Lab(Voila):  # type: ignore[misc]
             self.stop()
 
 
-def serve(source: str | None, host: str, port: int | None, browser: bool, visitors: int, idle_minutes: float) -> None:
+def serve(
+    source: str | None,
+    host: str,
+    port: int | None,
+    browser: bool,
+    visitors: int,
+    idle_minutes: float,
+    time_limit: float,
+) -> None:
     """Until Ctrl-C. `source` is a model's name, an absolute path, or None for all the models and exercises."""
     sockets = _bound(host, port)
     addresses = [each.getsockname()[0] for each in sockets]
@@ -103,7 +111,7 @@ def serve(source: str | None, host: str, port: int | None, browser: bool, visito
     _allow_open_files(1000 + _FILES_PER_VISITOR * visitors)
     with tempfile.TemporaryDirectory(prefix="aplysia-lab-") as folder:
         notebook = Path(folder, "lab.ipynb")
-        _write_notebook(notebook, source)
+        _write_notebook(notebook, f"from aplysia_models.lab.site import Site\n\nSite({source!a}, {time_limit!r})")
         # For the visitors' processes: a thread each for numpy, and none of the user's IPython settings.
         os.environ.update(IPYTHONDIR=folder, MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
         lab = _Lab(
@@ -169,8 +177,7 @@ def _set_xsrf_cookie(handler: web.RequestHandler, **_: object) -> None:
     handler.xsrf_token  # noqa: B018
 
 
-def _write_notebook(path: Path, source: str | None) -> None:
-    code = f"from aplysia_models.lab.site import Site\n\nSite({source!r})"
+def _write_notebook(path: Path, code: str) -> None:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     v4: Any = nbformat.v4
     notebook = v4.new_notebook(

@@ -1,12 +1,14 @@
 """What a visitor sees: a menu, and the page chosen from it. Pages keep their state while another is open."""
 
 import os
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qs
 
 from aplysia_models import registry
+from aplysia_models.errors import AplysiaError
 from aplysia_models.experiments.sources import paper_named
 from aplysia_models.lab import exercises
 from aplysia_models.lab.bench import OPTIONS, Bench
@@ -25,7 +27,7 @@ _WELCOME = (
 class Site(Panel):
     """`?page=NAME` in the address chooses the first page. It is only ever looked up among these."""
 
-    def __init__(self, source: str | None) -> None:
+    def __init__(self, source: str | None, time_limit: float = TIME_LIMIT) -> None:
         self._pages: dict[str, tuple[str, Callable[[], list[Widget]]]] = {}
         if source is None:
             self._pages[HOME] = "Home", self._home
@@ -33,9 +35,9 @@ class Site(Panel):
                 self._pages[name] = f"Exercise {number}: {exercise.title}", partial(exercises.page, exercise)
         for each in registry.MODELS if source is None else [source]:
             if each in registry.MODELS:
-                self._pages[each] = f"Explore {each}: {paper_named(each).title}", partial(_explorer, each)
+                self._pages[each] = f"Explore {each}: {paper_named(each).title}", partial(_model, each, time_limit)
             else:
-                self._pages["file"] = f"Explore {Path(each).name}", partial(_explorer, each)
+                self._pages["file"] = f"Explore {Path(each).name}", partial(_file, each, time_limit)
         for model in OPTIONS if source is None else OPTIONS.keys() & {source}:
             self._pages[f"train-{model}"] = f"Train {model}: {paper_named(model).title}", partial(_bench, model)
         self._opened: dict[str, Widget] = {}
@@ -70,9 +72,18 @@ class Site(Panel):
         return rows
 
 
-def _explorer(source: str) -> list[Widget]:
-    explorer = Explorer(Experiment(source, None, None, TIME_LIMIT, hide_folder=True))
-    return _introduced(source, explorer) if source in registry.MODELS else [explorer.widget]
+def _model(model: str, time_limit: float) -> list[Widget]:
+    return _introduced(model, Explorer(Experiment(model, None, None, time_limit)))
+
+
+def _file(path: str, time_limit: float) -> list[Widget]:
+    """A reader's messages name the server's folders. They were printed when the lab started."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            experiment = Experiment(path, None, None, time_limit, hide_folder=True)
+    except AplysiaError:
+        raise AplysiaError("Sorry, the model's files can no longer be read. The lab has to be started again.") from None
+    return [Explorer(experiment).widget]
 
 
 def _bench(model: str) -> list[Widget]:

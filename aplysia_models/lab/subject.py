@@ -97,6 +97,9 @@ class Subject:
         circuit = self.circuit.without(*cuts) if cuts else self.circuit
         numbers = range(done + 1, done + step.count + 1)
         measured = self._measure(protocol, circuit, numbers)
+        if self.is_reflex and (measured["withdrawal_ms"].iloc[:-1] > 0.8 * step.interval).any():
+            message = "These trials are so close that a withdrawal runs into the next, and is measured only until then."
+            warnings.warn(message, AplysiaWarning, stacklevel=1)
         if step.kind != "shock":
             self.latest, self.place = self._response(protocol, circuit, numbers[-1]), step.place or 0
             if self.first is None:

@@ -88,6 +88,17 @@ def test_the_address_chooses_among_the_pages_and_names_no_file(undrawn, monkeypa
     assert (site.menu.value, site.status.problem[:16]) == ("home", "There is no page")
 
 
+def test_a_served_file_never_shows_its_folder(undrawn, tmp_path):
+    copy_notebooks(tmp_path)
+    synapse = tmp_path / "snnap_example" / "synapse.Xt"
+    synapse.write_text("Xt:\n1 3\n")  # the surplus number gives a warning that names the file
+    with pytest.warns(am.AplysiaWarning, match="snnap_example"):
+        am.snnap.load(model := str(synapse.with_name("pair.smu")))
+    assert "<p" not in Site(model).status.widget.value
+    synapse.unlink()
+    assert Site(model).status.problem.startswith("Sorry, the model's files can no longer be read.")
+
+
 def test_notebooks_are_copied_but_never_over_ones_own(tmp_path):
     assert copy_notebooks(tmp_path / "mine") == []
     assert am.snnap.load(tmp_path / "mine" / "snnap_example" / "pair.smu")

@@ -113,7 +113,7 @@ def test_the_control_has_the_same_noise(undrawn):
 
 def test_a_search_adds_a_slider_a_cut_and_a_trace_and_reset_takes_them_away(undrawn):
     panel = am.explore(PAIR, duration=400)
-    first, widgets = panel.script, len(explorer.widgets.widget._instances)
+    first = panel.script
     for finder, query in [
         (panel.find_parameter, "driver SODIUM conductance"),
         (panel.find_part, "follower potassium"),
@@ -127,9 +127,10 @@ def test_a_search_adds_a_slider_a_cut_and_a_trace_and_reset_takes_them_away(undr
     assert "driver->follower.dep" in panel.runs["changed"].traces
     panel.find_part.query.value = "<script>(["
     assert "Nothing has" in panel.find_part.found.children[0].value
+    added = panel.sliders.controls["driver.Na.g"]
     panel.reset()
     assert panel.script == first
-    assert len(explorer.widgets.widget._instances) == widgets
+    assert added.comm is added.layout.comm is None
 
 
 def test_bad_settings_give_a_message_until_they_are_undone(undrawn):
