@@ -80,7 +80,7 @@ class Bench(Panel):
         with self.status.working():
             trained = [each for each in self.subjects if each.protocol.trials][1 - ANIMALS_KEPT :]
             number = trained[-1].number + 1 if trained else 1
-            self.subjects = [*trained, Subject(self._model, self._fixed | self.options.moved(), number)]
+            self.subjects = [*trained, Subject(self._model, self._fixed | self.options.values(), number)]
             self.cuts.replace(PRESETS[self._model].cuts)
             self._redraw()
             self._draw_wiring()

@@ -74,7 +74,15 @@ def _history(axes: Axes, subjects: Sequence[Subject]) -> None:
         table, colour = subject.table(), style.COLOURS[(subject.number - 1) % len(style.COLOURS)]
         touches, shocks = table[table["stimulus"] != "shock"], table[table["shock"] > 0]
         values = touches[subject.measures[0]] / (1000 if subject.is_reflex else 1)
-        axes.plot(touches["trial"], values, "o-", color=colour, label=f"animal {subject.number}")
+        size = 2 + 2 * (len(subjects) - place)  # an earlier animal's dots show from behind a later one's
+        axes.plot(
+            touches["trial"],
+            values,
+            "o-",
+            color=colour,
+            markersize=size,
+            label=f"animal {subject.number}" if place == 0 else str(subject.number),
+        )
         heights = np.full(len(shocks), 0.05 + 0.07 * place)
         axes.plot(shocks["trial"], heights, "^", color=colour, transform=axes.get_xaxis_transform())
     axes.set(xlabel="Trial (▲ is a shock)", xlim=(0.5, 0.5 + max(5, *(len(each.protocol.trials) for each in subjects))))

@@ -56,7 +56,7 @@ EXERCISES = {
                 ("Mostly the shock", "The rest alone", "Nothing: it did not come back"),
                 0,
                 "Both animals rested equally long, and only one felt the shock.",
-                "The control recovers only a little in that time. In the other animal, the shock released serotonin, "
+                "The control recovers only part of the way in that time. In the other animal, the shock released serotonin, "
                 "which restored the synapses.",
             ),
             Question(

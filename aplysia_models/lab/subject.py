@@ -54,7 +54,7 @@ class Subject:
         self.first: pd.Series[float] | None = None  # the response to the first touch, and to the latest
         self.latest: pd.Series[float] | None = None
         self._rows: list[dict[str, Any]] = []
-        self._model = model
+        self._model, self._options = model, options
         arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
         self.code = [f"circuit, protocol = am.{model}.build({arguments}), am.{model}.Protocol()"]
 
@@ -67,7 +67,7 @@ class Subject:
         columns = ["animal", "trial", "time_ms", "stimulus", "force", "place", "shock", "delay_ms", "cut"]
         table = pd.DataFrame(self._rows, columns=[*columns, *self.measures])
         touches = table[self.measures[0]].astype(float).where(table["stimulus"] != "shock")
-        return table.assign(percent_of_first=percent_of_first(touches))
+        return table.assign(percent_of_first=percent_of_first(touches), **self._options)
 
     def wait(self, time: float) -> None:
         self.now = _in_time(self.now + time)
