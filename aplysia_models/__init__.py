@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from aplysia_models.fitting.characterization import characterize
     from aplysia_models.fitting.psps import fit_psp
     from aplysia_models.fitting.search import fit
-    from aplysia_models.lab.explorer import explore
+    from aplysia_models.lab.panel import explore
     from aplysia_models.results.comparison import compare
     from aplysia_models.results.result import Result, load_result
 
@@ -94,7 +94,7 @@ _HOMES = {
     "fit": "fitting.search",
     "fit_cell": "fitting.cells.fit",
     "fit_psp": "fitting.psps",
-    "explore": "lab.explorer",
+    "explore": "lab.panel",
 }
 
 

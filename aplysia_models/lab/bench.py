@@ -8,8 +8,9 @@ import pandas as pd
 
 from aplysia_models.errors import AplysiaError, brief
 from aplysia_models.lab import bench_figure, markup
-from aplysia_models.lab.controls import Checklist, Form, Panel, Status, box, button, stylesheet, tabs, text, widgets
+from aplysia_models.lab.controls import Checklist, Form, Status, box, button, stylesheet, tabs, text, widgets
 from aplysia_models.lab.knobs import Choice, Knob, Slider
+from aplysia_models.lab.panel import Panel
 from aplysia_models.lab.presets import CONSTANTS, PRESETS, RULE
 from aplysia_models.lab.stimuli import FORCE, PLACE
 from aplysia_models.lab.subject import Kind, Step, Subject, script

@@ -199,12 +199,3 @@ class Status:
     def _say(self, lines: Sequence[str]) -> None:
         self._answers += 1  # so that a screen reader, or a test, hears of an answer that is like the last
         self.widget.value = f'<div role="status" data-answers="{self._answers}">{"".join(lines)}</div>'
-
-
-class Panel:
-    """Shows itself in a notebook. `widget` is the ipywidgets Box, for layouts of your own."""
-
-    widget: Widget
-
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        return {**self.widget._repr_mimebundle_(**options), "text/plain": f"<{type(self).__name__}>"}

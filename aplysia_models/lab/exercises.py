@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from aplysia_models.lab.bench import Bench
-from aplysia_models.lab.controls import Panel, Widget, box, text, widgets
-from aplysia_models.lab.explorer import explore
+from aplysia_models.lab.controls import Widget, box, text, widgets
 from aplysia_models.lab.markup import tag
+from aplysia_models.lab.panel import Panel, explore
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ EXERCISES = {
                 ("Mostly the shock", "The rest alone", "Nothing: it did not come back"),
                 0,
                 "Both animals rested equally long, and only one felt the shock.",
-                "The control recovers only part of the way in that time. In the other animal, the shock released serotonin, "
-                "which restored the synapses.",
+                "The control recovers only part of the way in that time. In the other animal, the shock released "
+                "serotonin, which restored the synapses.",
             ),
             Question(
                 "At the far end of the siphon the response is nearly full. Where, then, is the memory?",

@@ -6,19 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from aplysia_models.circuit.base.names import matching
-from aplysia_models.circuit.base.part import checked
-from aplysia_models.circuit.base.quantities import Flag, Positive
 from aplysia_models.circuit.circuit import Circuit
-from aplysia_models.circuit.run import Patterns
-from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.errors import AplysiaError
-from aplysia_models.experiments.recipe import Source
 from aplysia_models.lab import markup, words
 from aplysia_models.lab.controls import (
     Checklist,
     Finder,
     Form,
-    Panel,
     Status,
     box,
     button,
@@ -27,45 +21,14 @@ from aplysia_models.lab.controls import (
     text,
     widgets,
 )
-from aplysia_models.lab.experiment import Experiment, Settings, measures, model_name, present, traces_to_draw
+from aplysia_models.lab.experiment import Experiment, Settings, measures, present, traces_to_draw
 from aplysia_models.lab.explorer_figure import response_figure
 from aplysia_models.lab.knobs import FACTOR, Choice, Slider, slider_for
+from aplysia_models.lab.panel import Panel
 from aplysia_models.results.result import Result
 
-TIME_LIMIT = 20.0  # s of computing, for one run
 MAX_SLIDERS, MAX_SHOWN = 20, 8
 _OFFERED = 8  # cells to cut, for a circuit that is no model of ours
-
-
-def explore(
-    source: Source,
-    stimuli: Iterable[Stimulus] | None = None,
-    duration: float | None = None,
-    *,
-    sliders: Iterable[str] | None = None,
-    show: Iterable[str] | None = None,
-    time_limit: float = TIME_LIMIT,
-    bench: bool = False,
-) -> Panel:
-    """A panel for a notebook: lesions, sliders and a stimulus, with the response drawn over its control.
-
-    source: a model or its name, a circuit, a builder, a result, or the path of a SNNAP .smu file or a saved run.
-    stimuli, duration: instead of the source's own.
-    sliders: the parameters that have a slider from the start, such as "SN*->MN.g". A search finds the rest.
-    show: the traces that are drawn at first, such as "MN.v".
-    time_limit: seconds of computing after which a run is given up.
-    bench: gives the training bench of `reflex` or `boyle2005` instead, which takes no other argument.
-
-    The panel's `runs`, `table` and `script` are what is on screen.
-    """
-    if checked("bench", bench, Flag):
-        from aplysia_models.lab.bench import Bench
-
-        if any(each is not None for each in (stimuli, duration, sliders, show)):
-            raise AplysiaError("The training bench takes no stimuli, duration, sliders or show.")
-        return Bench(model_name(source) or source)
-    experiment = Experiment(source, stimuli, duration, checked("time_limit", time_limit, Positive))
-    return Explorer(experiment, checked("sliders", sliders, Patterns | None), checked("show", show, Patterns | None))
 
 
 class Explorer(Panel):

@@ -73,7 +73,7 @@ class Places(AsyncMappingKernelManager):
             idle = (datetime.now(UTC) - kernel.last_activity).total_seconds()
             if kernel.execution_state == "idle" and idle > ABANDONED_AFTER and not self._kernel_connections.get(name):
                 kernel.execution_state = "leaving"  # so that two arrivals do not take one place
-                return name
+                return str(name)
         return None
 
 
@@ -113,6 +113,7 @@ def serve(
         notebook = Path(folder, "lab.ipynb")
         _write_notebook(notebook, f"from aplysia_models.lab.site import Site\n\nSite({source!a}, {time_limit!r})")
         # For the visitors' processes: a thread each for numpy, and none of the user's IPython settings.
+        os.environ.update(PYDEVD_DISABLE_FILE_VALIDATION="1")  # or an older kernel warns at each visit
         os.environ.update(IPYTHONDIR=folder, MPLBACKEND="agg", OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
         lab = _Lab(
             config=_configuration(folder, visitors, 60 * idle_minutes),

@@ -12,9 +12,10 @@ from aplysia_models.errors import AplysiaError
 from aplysia_models.experiments.sources import paper_named
 from aplysia_models.lab import exercises
 from aplysia_models.lab.bench import OPTIONS, Bench
-from aplysia_models.lab.controls import Panel, Status, Widget, box, button, stylesheet, text, widgets
+from aplysia_models.lab.controls import Status, Widget, box, button, stylesheet, text, widgets
 from aplysia_models.lab.experiment import Experiment
-from aplysia_models.lab.explorer import TIME_LIMIT, Explorer
+from aplysia_models.lab.explorer import Explorer
+from aplysia_models.lab.panel import TIME_LIMIT, Panel
 
 HOME = "home"
 _WELCOME = (

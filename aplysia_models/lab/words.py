@@ -130,7 +130,8 @@ def search(query: str, entries: Iterable[tuple[str, str]], most: int) -> list[st
 
 def clock(time: float) -> str:
     """A time in ms, in its two largest units: 45 s, 2 min 30 s, 1 d 3 h."""
-    left, counts = round(time / 1000), []
+    left = round(time / 1000)
+    counts: list[str] = []
     for unit, seconds in (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
         count, left = divmod(left, seconds)
         if count or counts:

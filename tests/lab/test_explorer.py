@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT, passive
+from support import ROOT, passive, python
 
 import aplysia_models as am
 from aplysia_models.circuit import SpikeSource
@@ -168,6 +168,14 @@ def test_a_run_past_its_time_limit_is_refused_politely(undrawn):
 def test_bad_arguments_are_errors(arguments, message):
     with pytest.raises(am.AplysiaError, match=message):
         am.explore(**arguments)
+
+
+def test_without_the_extra_only_a_call_fails():
+    done = python(
+        "-c", "import sys; sys.modules['ipywidgets'] = None; from aplysia_models import *; print(1); explore(2)"
+    )
+    assert done.stdout == "1\n"
+    assert "Install the extra `lab`" in done.stderr
 
 
 def test_a_circuit_without_a_membrane_is_drawn_as_a_raster():
