@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint reference notebooks lab check-lab check-notebooks check-install check-lowest check-claims check-ye2013 benchmark
+.PHONY: reproduce test lint reference notebooks lab check-lab check-notebooks check-install check-lowest check-claims check-ye2013 check-reflex benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -43,6 +43,9 @@ check-claims: .venv/installed-dev
 
 check-ye2013: .venv/installed-dev
 	$(BIN)/python -m pytest checks/test_ye2013.py
+
+check-reflex: .venv/installed-dev
+	$(BIN)/python -m pytest checks/test_reflex.py
 
 benchmark: .venv/installed-dev .venv-brian2/installed
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

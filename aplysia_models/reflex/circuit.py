@@ -37,7 +37,7 @@ def build(*, rule: RuleName = "boyle", sites: Sites = "both", constants: Constan
         rules = (VesiclePools(), KinaseCascade("FIN", **p.FITTED_LINKS, **p.CHOSEN_LINKS))
         motor, interneurons, name = p.MOTOR_WEIGHT, p.INTERNEURON_WEIGHT, f"mechanistic {name}"
         graded = (ShockStrength("FIN"),)
-        shock = [TwoStateSynapse("FIN", cell, p.SHOCK_G, **p.SHOCK_SYNAPSE, plasticity=graded) for cell in CELLS]
+        shock = [TwoStateSynapse("FIN", cell, p.SHOCK_G, *p.SHOCK_SYNAPSE, plasticity=graded) for cell in CELLS]
     network = circuit_for(p.SENSORY_CELLS)
     synapses = [
         dataclasses.replace(synapse, g=synapse.g * (motor if synapse.post == "LFS" else interneurons), plasticity=rules)

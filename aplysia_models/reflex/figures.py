@@ -17,7 +17,7 @@ _MARKERS = "os^"
 @style.styled
 def draw_learning(data: Tables) -> Drawing:
     figure, [[example, *measures]] = style.panels(1, 3, width=10.5, height=3.6)
-    colours = (style.BLACK, style.BLUE, style.GREEN)
+    colours = (style.BLACK, style.SKY, style.PURPLE)  # none of those of the other panels
     for (name, force), colour in zip(data["force"].groupby(level="condition", sort=False), colours, strict=True):
         example.plot(force.index.get_level_values("time_ms") / 1000, force["siphon.force"], color=colour, label=name)
     example.set(xlabel="Time from touch (s)", ylabel="Siphon force (gf)")
@@ -58,7 +58,7 @@ def draw_sites(data: Tables) -> Drawing:
     for axes, (column, title) in zip(row, titles.items(), strict=True):
         for offset, (state, responses) in zip((-0.2, 0.2), data["responses"].groupby(level="state"), strict=True):
             bars = axes.bar(np.arange(len(responses)) + offset, responses[column] - 100, 0.38, label=state)
-            axes.bar_label(bars, fmt="{:+.0f}", fontsize=8, padding=2)
+            axes.bar_label(bars, fmt="{:+z.0f}", fontsize=8, padding=2)
         axes.axhline(0, color=style.BLACK, linewidth=0.8)
         axes.set_xticks(range(len(tables.SITES)), tables.SITES)
         axes.set(title=title, xlabel="Whose inputs learn")
@@ -69,11 +69,16 @@ def draw_sites(data: Tables) -> Drawing:
 
 
 def _draw_trials(row: list[Axes], trials: pd.DataFrame) -> None:
-    shocks = trials.loc[trials["shock"] > 0, "time_ms"].unique() / 60_000
+    shocks = np.unique((trials["time_ms"] + trials["delay_ms"].fillna(0))[trials["shock"] > 0]) / 60_000
     for axes, column in zip(row, _MEASURES, strict=True):
-        for (name, rows), marker in zip(trials.groupby(level="condition", sort=False), _MARKERS, strict=False):
+        conditions = zip(trials.groupby(level="condition", sort=False), _MARKERS, style.COLOURS, strict=False)
+        for (name, rows), marker, colour in conditions:
             touches = rows.dropna(subset=[column])
-            axes.plot(touches["time_ms"] / 60_000, touches[column], marker=marker, label=name)
+            # No line crosses a shock, or learning would seem to come before it.
+            stretches = np.searchsorted(shocks, touches["time_ms"] / 60_000)
+            for number, (_, part) in enumerate(touches.groupby(stretches)):
+                label = None if number else name
+                axes.plot(part["time_ms"] / 60_000, part[column], marker=marker, color=colour, label=label)
         axes.vlines(
             shocks, 0, 1, transform=axes.get_xaxis_transform(), color=style.ORANGE, linestyle="--", label="shock"
         )

@@ -13,21 +13,21 @@ SIPHON = MotorUnitPool("siphon", "LFS", units=20, peak_min=0.025, peak_max=0.062
 WITHDRAWAL_LEVEL = 1.2
 RESPONSE_WINDOW = 60_000.0  # ms after a touch, or until the next
 
-# The mechanistic rule. These were found by checks/fit_reflex.py, from the naive touch and the fitted rows alone.
+# The mechanistic rule. These twelve were found by checks/fit_reflex.py, from a naive touch and the fitted rows alone.
 # The sensory weights are times Lieb & Frost's, which already allow for depression within a touch.
-MOTOR_WEIGHT, INTERNEURON_WEIGHT = 1.25, 2.1
-SHOCK_G = 0.1  # µS
+MOTOR_WEIGHT, INTERNEURON_WEIGHT = 1.2, 2.13
+SHOCK_G = 0.384  # µS
 FITTED_LINKS = {
-    "depletion": 0.25,
-    "tau_reserve": 5 * HOUR,
-    "facilitation": 0.85,
-    "pairing": 0.03,
-    "tau_calmodulin": 600,
-    "tau_cyclase": 85 * MINUTE,
-    "growth": 20 / (4 * HOUR),
-    "pruning": 0.005,
-    "tau_varicosities": 28 * DAY,
+    "pruning": 0.00588,
+    "tau_varicosities": 30 * DAY,
+    "facilitation": 0.843,
+    "depletion": 0.41,
+    "tau_reserve": 490 * MINUTE,
+    "pairing": 0.13,
+    "tau_calmodulin": 409,
+    "tau_cyclase": 34 * MINUTE,
+    "growth": 1.33e-6,
 }
-# These we chose, as no row measures them.
-CHOSEN_LINKS = {"ceiling": 8, "tau_creb_rise": MINUTE / 4, "tau_creb": 4 * HOUR}
-SHOCK_SYNAPSE = {"e": 10, "tau_open": 100, "tau_close": 1000}  # a shock lasts about a second
+# These seven we chose, as no row measures them.
+CHOSEN_LINKS = {"shock_serotonin": 250, "ceiling": 8, "tau_creb_rise": MINUTE / 4, "tau_creb": 4 * HOUR}
+SHOCK_SYNAPSE = (10, 100, 1000)  # e (mV), tau_open and tau_close (ms): a shock lasts about a second

@@ -24,28 +24,34 @@ from aplysia_models.training.rests import check_baths, rules_alone
 from aplysia_models.training.trials import Protocol
 
 
-def run(protocol: Protocol, circuit: Circuit | None = None, *, trials: Iterable[int] | None = None) -> pd.DataFrame:
+def run(
+    protocol: Protocol, circuit: Circuit | None = None, *, trials: Iterable[int] | None = None, phases: int = 3
+) -> pd.DataFrame:
     """Simulates the protocol, by default on `build()`, and gives boyle2005's table with the columns of `outcome`.
 
-    During rests only the synapses' rules are simulated, so weeks take seconds. Each response is the mean over three
-    phases of LFS's resting cycle. LFS fires, so the PSP is measured in a passive copy of it that has the same inputs.
+    During rests only the synapses' rules are simulated, so weeks take seconds. LFS fires, so the PSP is measured in a
+    passive copy of it that has the same inputs.
 
     trials: the numbers, from 1, of the only trials to measure and return. The others still train the reflex.
+    phases: LFS fires at rest, and each response is the mean over this many places in that cycle.
     """
+    phases = checked("phases", phases, Annotated[Count, Field(ge=1, le=1000)])
     circuit, numbers = _or_default(circuit), _chosen(protocol, trials)
     spans = _only(numbers, _spans(protocol, circuit, duration_of(protocol)))
     taps = windows(protocol, duration_of(protocol), PSP_WINDOW)
     taps = _only([*numbers, *list(taps)[:1]], taps)  # `percent` is of the first tap
     session = session_for(protocol, circuit)
-    table = tabulate(protocol, spans, MEASURES, session.responses(spans))
+    table = tabulate(protocol, spans, MEASURES, session.responses(spans, phases))
     return psps_in(protocol, taps, session.passive_voltages(taps)).join(table[list(MEASURES)]).loc[numbers]
 
 
-def withdrawals(protocol: Protocol, circuit: Circuit, trials: Iterable[int] | None = None) -> pd.DataFrame:
+def withdrawals(
+    protocol: Protocol, circuit: Circuit, trials: Iterable[int] | None = None, phases: int = 3
+) -> pd.DataFrame:
     """As `run`, without the PSPs."""
     numbers = _chosen(protocol, trials)
     spans = _only(numbers, _spans(protocol, circuit, duration_of(protocol)))
-    return tabulate(protocol, spans, MEASURES, session_for(protocol, circuit).responses(spans)).loc[numbers]
+    return tabulate(protocol, spans, MEASURES, session_for(protocol, circuit).responses(spans, phases)).loc[numbers]
 
 
 def traces(protocol: Protocol, circuit: Circuit | None = None, *, trial: int) -> pd.DataFrame:

@@ -20,7 +20,6 @@ from aplysia_models.training.outcomes import Measure, Spans
 from aplysia_models.training.rests import Episode, Playback, can_skip_rests
 from aplysia_models.training.trials import Protocol
 
-PHASES = 3  # of LFS's resting cycle, over which a response is averaged
 _SETTLED = 4000.0  # ms, after which LFS's resting interval is within 0.1% of its last value
 _TOLERANCE = 0.01  # mV; ten times the default, which moves the measures by about 0.1%
 _BEFORE = 2000.0  # ms of a trial's traces
@@ -40,7 +39,7 @@ class WholeSession:
         needed = _with_silent_copy(circuit.without(*_untouched(circuit, {each.cell for each in felt})))
         self.result = simulate(needed, felt, duration_of(protocol), record=[*_TRACES, f"{_SILENT}.v"])
 
-    def responses(self, spans: Spans) -> Measure:
+    def responses(self, spans: Spans, phases: int) -> Measure:
         return functools.partial(response, self.result)
 
     def passive_voltages(self, spans: Spans) -> Voltages:
@@ -56,16 +55,16 @@ class EpisodicSession:
     def __init__(self, protocol: Protocol, circuit: Circuit) -> None:
         self.playback = Playback(circuit, felt_by(circuit, protocol), duration_of(protocol))
 
-    def responses(self, spans: Spans) -> Measure:
-        measured = {}
+    def responses(self, spans: Spans, phases: int) -> Measure:
+        measured: dict[Span, tuple[float, ...]] = {}
         for first, within in self._grouped(spans).items():
             episode = self.playback.episode(first, within[-1][1])
             from_first = tuple((round(start - first, 3), round(end - first, 3)) for start, end in within)
-            measured |= dict(zip(within, _mean_responses(episode, from_first), strict=True))
+            measured |= dict(zip(within, _mean_responses(episode, from_first, phases), strict=True))
         return lambda start, end: measured[start, end]
 
     def passive_voltages(self, spans: Spans) -> Voltages:
-        voltages = {}
+        voltages: dict[float, pd.Series[float]] = {}
         for first, within in self._grouped(spans).items():
             last = within[-1][1]
             network, spikes = self.playback.episode(first, last).starting(_SETTLED)
@@ -79,8 +78,7 @@ class EpisodicSession:
     def traces(self, start: float, end: float) -> pd.DataFrame:
         first = self.playback.last_rested(start)
         episode = self.playback.episode(first, end)
-        onsets = _across_the_resting_cycle(episode.neurons)
-        onset = onsets[len(onsets) // 2]
+        (onset,) = _across_the_resting_cycle(episode.neurons, 1)
         return traces_from(play(episode, onset, end - first, _TRACES), onset + start - first, _BEFORE)
 
     def _grouped(self, spans: Spans) -> dict[float, list[Span]]:
@@ -107,22 +105,22 @@ def passive_motor_neuron(circuit: Circuit, name: str) -> Neuron:
 
 # Protocols share their first trials, and a reflex that has forgotten repeats them.
 @functools.lru_cache(maxsize=512)
-def _mean_responses(episode: Episode, spans: tuple[Span, ...]) -> list[tuple[float, ...]]:
+def _mean_responses(episode: Episode, spans: tuple[Span, ...], phases: int) -> list[tuple[float, ...]]:
     measured = []
-    for onset in _across_the_resting_cycle(episode.neurons):
+    for onset in _across_the_resting_cycle(episode.neurons, phases):
         result = play(episode, onset, spans[-1][1], ["siphon.force"])
         measured.append([response(result, onset + start, onset + end) for start, end in spans])
     return [tuple(row) for row in np.mean(measured, axis=0)]
 
 
 @functools.lru_cache(maxsize=8)
-def _across_the_resting_cycle(neurons: Circuit) -> list[float]:
+def _across_the_resting_cycle(neurons: Circuit, phases: int) -> list[float]:
     """Times spread evenly over one interval between LFS's resting spikes; one time if it has none."""
     spikes = simulate(neurons, [], 4 * _SETTLED, record=[]).spike_times("LFS")
     spikes = spikes[spikes > _SETTLED]
     if len(spikes) < 2:
         return [_SETTLED]
-    return [float(spikes[0] + (spikes[1] - spikes[0]) * (phase + 0.5) / PHASES) for phase in range(PHASES)]
+    return [float(spikes[0] + (spikes[1] - spikes[0]) * (phase + 0.5) / phases) for phase in range(phases)]
 
 
 def _untouched(circuit: Circuit, touched: set[str]) -> list[str]:

@@ -15,6 +15,7 @@ PLACES = {"habituation": (0, 0.125, 0.25, 0.375, 0.5, 1), "sensitization": (0, 0
 SITES: tuple[Sites, ...] = ("motor", "interneurons", "both")
 RELATIVE = {"peak_force_gf": "force_percent", "withdrawal_ms": "duration_percent", "tonic_duration_ms": "tonic_percent"}
 
+_FINE = 12  # phases of LFS's resting cycle; three would leave a difference of two peak forces 2 points out
 _FIRST = Protocol().pretest(after=SETTLING)
 _HABITUATED = Protocol().tap_only(10, after=SETTLING)
 
@@ -31,7 +32,7 @@ def learning() -> Tables:
         label: traces(protocols[name], trial=trial).loc[:16_000, ["siphon.force"]]
         for label, (name, trial) in examples.items()
     }
-    trials = {name: _relative(withdrawals(protocol, build())) for name, protocol in protocols.items()}
+    trials = {name: _relative(withdrawals(protocol, build(), phases=_FINE)) for name, protocol in protocols.items()}
     return {"trials": stacked(trials), "force": stacked(forces)}
 
 

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 import support
@@ -6,9 +8,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import aplysia_models as am
-from aplysia_models import boyle2005, lieb1997, reflex
+from aplysia_models import boyle2005, lieb1997, reflex, style
 from aplysia_models.circuit.run import Run
+from aplysia_models.experiments.reproduce import findings_for
 from aplysia_models.reflex import Protocol, Tap, Tetanus
+from aplysia_models.reflex.figures import FIGURES
 
 
 def test_a_first_touch_on_le1_to_le8_gives_lieb1997s_spikes():
@@ -67,7 +71,7 @@ def test_a_boyle2005_protocol_gives_its_table_and_more():
     )
 
 
-def test_leaving_out_untouched_cells_changes_no_response():
+def test_run_agrees_with_one_whole_simulation_as_far_as_the_resting_cycle_allows():
     protocol = Protocol(Tap(place=0.3)).tap_only(2, after=5000)
     whole = am.simulate(reflex.build(), reflex.stimuli(protocol), reflex.duration_of(protocol))
     columns = ["phasic_peak_hz", "tonic_peak_hz", "peak_force_gf", "withdrawal_ms"]
@@ -110,7 +114,10 @@ def test_mistakes_are_named(mistake, message):
 
 
 def test_our_own_expectations():
-    support.assert_verdicts("reflex", {"learning.dishabituation": approx(8.8, abs=1)})
+    tables = {figure.name: support.figure_tables("reflex", figure.name) for figure in FIGURES}
+    findings = findings_for(reflex.PAPER, tables)
+    assert len(findings) == 11
+    assert [found.claim.id for found in findings if not found.holds] == []
 
 
 def test_habituation_fades_with_distance():
@@ -118,8 +125,19 @@ def test_habituation_fades_with_distance():
     assert (np.diff(force.loc[:0.5]) > 0).all()
 
 
-def test_the_figures_draw():
-    support.assert_figures_draw("reflex")
+@pytest.mark.parametrize("figure", FIGURES, ids=lambda figure: figure.name)
+def test_the_figures_draw(figure):
+    drawing = figure.draw(support.figure_tables("reflex", figure.name))
+    assert all(axes.has_data() for axes in drawing.axes)
+    style.save_png(drawing, io.BytesIO())
+
+
+def test_a_response_does_not_hang_on_when_the_touch_comes():
+    tables = [reflex.run(Protocol().pretest(after=after)) for after in (20_000, 20_400, 20_800)]
+    for table in tables[1:]:
+        assert table.iloc[0, 5:].tolist() == approx(tables[0].iloc[0, 5:].tolist(), rel=1e-3)
+    finer = reflex.run(Protocol().pretest(after=20_000), phases=12)
+    assert finer.iloc[0, 5:].tolist() == approx(tables[0].iloc[0, 5:].tolist(), rel=0.02)
 
 
 def test_an_outcome_refuses_another_protocols_run_and_warns_of_one_cut_short():

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable, Iterable
 
-from aplysia_models.reflex.animal import SPIKE, Animal
+from aplysia_models.reflex.animals.subject import SPIKE, Animal
 from aplysia_models.training.trials import DAY, HOUR, MINUTE, SECOND, Protocol, Tap, Tetanus
 
 WEEK = 7 * DAY
-# Durations are good to a point or two. A ratio to a smaller effect than this would be noise, so it has no value.
+# A ratio to a smaller effect than this, in points, would be noise, so it has no value.
 LEAST_EFFECT = 5.0
 
 BLOCK = Protocol().tap_only(10)
 FOUR_DAYS_OF_BLOCKS = BLOCK.repeated(4, interval=DAY)
 ONE_LONG_BLOCK = Protocol().tap_only(40)
+BETWEEN_BLOCKS = 90 * MINUTE - 9 * 30 * SECOND  # from the last touch of one, when they start 90 min apart
 
 SHOCK = Protocol().shock_only()
 SPACED = Protocol().shock_only(5, interval=15 * MINUTE)
@@ -118,13 +119,13 @@ MEASURES: dict[str, dict[str, Callable[[Animal], float]]] = {
         ),
     },
     "retention": {
-        "habituation_savings": lambda a: block_after(a, BLOCK, 90 * MINUTE - 9 * 30 * SECOND),
+        "habituation_savings": lambda a: block_after(a, BLOCK, BETWEEN_BLOCKS),
         "habituation_3_weeks": lambda a: block_after(a, FOUR_DAYS_OF_BLOCKS, 3 * WEEK),
         "habituation_massed": lambda a: (
             block_after(a, FOUR_DAYS_OF_BLOCKS, WEEK) / block_after(a, ONE_LONG_BLOCK, WEEK)
         ),
     },
-    "sensitization": {
+    "spacing": {
         "shock_withdraws": _shock_force,
         "sensitization_brief": lambda a: a.test(SHOCK, 90 * SECOND),
         "sensitization_fades": lambda a: a.test(SHOCK, HOUR),

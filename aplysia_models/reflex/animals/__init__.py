@@ -1,0 +1,1 @@
+"""The reflex held against published results from real Aplysia."""

@@ -1,0 +1,23 @@
+"""The slow checks of the reflex; `make check-reflex`."""
+
+import support
+from pytest import approx
+
+from aplysia_models.reflex import parameters as p
+from checks import fit_reflex
+
+
+def test_boyles_rule_meets_14_of_the_results_from_animals():
+    assert sum(found.alternative_holds for found in support.findings("reflex").values()) == 14
+
+
+def test_every_figure_draws():
+    support.assert_figures_draw("reflex")
+
+
+def test_the_fit_gives_the_constants():
+    """The rows leave the others loose, so a change in the solver's last digits can move them."""
+    found = fit_reflex.fit()
+    weights = {name: getattr(p, name) for name in ("MOTOR_WEIGHT", "INTERNEURON_WEIGHT", "SHOCK_G")}
+    determined = weights | {name: p.FITTED_LINKS[name] for name in ("pruning", "tau_varicosities", "facilitation")}
+    assert {name: found[name] for name in determined} == approx(determined, rel=0.2)

@@ -1,0 +1,148 @@
+"""The mechanistic reflex: against animals, over long protocols, and against simulating every rest."""
+
+import csv
+import functools
+
+import numpy as np
+import pytest
+import support
+from pytest import approx
+
+import aplysia_models as am
+from aplysia_models import reflex
+from aplysia_models.circuit import Depression
+from aplysia_models.reflex import DAY, HOUR, MINUTE, Protocol, Tap, sessions
+from aplysia_models.reflex.animals import tables
+from aplysia_models.reflex.animals.claims import CLAIMS
+from aplysia_models.reflex.animals.experiments import MEASURES
+from aplysia_models.reflex.measures import response
+from aplysia_models.training.outcomes import psp_table
+from checks import fit_reflex
+
+ROWS = {claim.id.removeprefix("animal."): claim for claim in CLAIMS}
+FAILING = {"burst_depression": 4.4, "habituation_strength": 1.3, "contingency": 0.85}
+ANIMAL = tables.animal("mechanistic")
+CIRCUIT = ANIMAL.circuit
+
+
+@functools.cache
+def measured(row):
+    return MEASURES[ROWS[row].reads][row](ANIMAL)
+
+
+@pytest.mark.parametrize("row", ROWS)
+def test_each_result_from_animals(row):
+    assert ROWS[row].holds(measured(row)) == (row not in FAILING)
+    if row in FAILING:
+        assert measured(row) == approx(FAILING[row], rel=0.15)
+
+
+def test_the_readme_has_these_counts():
+    held_out = [row for row, claim in ROWS.items() if claim.basis != "fitted"]
+    readme = " ".join((support.ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert f"{len(ROWS) - len(FAILING)} of {len(ROWS)} results" in readme
+    assert f"{len(set(held_out) - set(FAILING))} of the {len(held_out)} that set nothing" in readme
+
+
+@support.needs_shared
+def test_the_rows_and_their_ranges_are_the_agreed_ones():
+    with (support.SHARED / "animals.csv").open(encoding="utf-8") as file:
+        agreed = {r["id"]: (float(r["low"]), float(r["high"]), r["use"] == "fit") for r in csv.DictReader(file)}
+    assert {f"reflex.{claim.id}": (claim.low, claim.high, claim.basis == "fitted") for claim in CLAIMS} == agreed
+
+
+def test_the_fit_reads_the_fitted_rows_alone_and_aims_inside_their_ranges():
+    assert set(fit_reflex.AIMS) == {row for row, claim in ROWS.items() if claim.basis == "fitted"}
+    assert all(ROWS[row].holds(end) for row, aim in fit_reflex.AIMS.items() for end in aim)
+    assert {*fit_reflex.HABITUATION_LINKS, *fit_reflex.SEROTONIN_LINKS} == set(reflex.parameters.FITTED_LINKS)
+
+
+def test_the_fits_shortcut_agrees_with_the_circuit_and_finds_a_constant_again():
+    """The whole fit is in checks/test_reflex.py."""
+    curve, rows = fit_reflex.duration_by_gain(CIRCUIT), ["serotonin_epsp", "sensitization_one_day", "conditioning"]
+    quick = fit_reflex.QuickAnimal(CIRCUIT, curve)
+    assert [MEASURES[ROWS[row].reads][row](quick) for row in rows] == approx([*map(measured, rows)], rel=0.05)
+    pair, found = fit_reflex.fit_links(ANIMAL.pair, curve, {"facilitation": (0.1, 1)}, rows[:1])
+    assert found["facilitation"] == approx(reflex.parameters.FITTED_LINKS["facilitation"], rel=0.15)
+    assert MEASURES["synapse"]["serotonin_epsp"](fit_reflex.QuickAnimal(pair, curve)) == approx(275, abs=5.1)
+
+
+def test_a_naive_touch_is_within_a_tenth_of_lieb1997s():
+    ours, theirs = map(fit_reflex.naive_touch, (CIRCUIT, reflex.build()))
+    # The burst ends at a rate of 15 Hz, so it moves in steps of one interval.
+    assert ours.pop("phasic_duration_ms") == approx(theirs.pop("phasic_duration_ms"), abs=1000 / 15)
+    assert ours == approx(theirs, rel=0.1)
+
+
+def test_skipping_the_rests_agrees_with_simulating_two_hours_whole():
+    protocol = Protocol().tap_only(3, after=20_000).paired(3, interval=15 * MINUTE).serotonin(after=5 * MINUTE)
+    protocol = protocol.posttest(2, interval=34.5 * MINUTE)
+    assert protocol.duration > 2 * HOUR
+    whole, skipping = sessions.WholeSession(protocol, CIRCUIT).result, sessions.EpisodicSession(protocol, CIRCUIT)
+    table, psps = reflex.run(protocol, CIRCUIT).dropna(subset="percent"), psp_table(protocol, whole, "LFS silent.v")
+    assert table["percent"].max() > 1.5 * table["percent"].min()
+    for column in ("amplitude_mv", "area_mv_ms"):
+        assert table[column].tolist() == approx(psps[column].dropna().tolist(), rel=0.02)
+    # The firing is compared at the phase of LFS's resting cycle that each touch met in the whole run.
+    spikes = whole.spike_times("LFS")
+    resting = spikes[spikes > 4000][0]
+    for time in table["time_ms"].iloc[[0, 3, 4, 5, 6, 7]]:
+        onset = resting + time - spikes[spikes < time][-1]
+        played = sessions.play(skipping.playback.episode(time, time + 29_000), onset, 29_000, ["siphon.force"])
+        assert response(played, onset, onset + 29_000) == approx(response(whole, time, time + 29_000), rel=0.02)
+
+
+def test_a_circuit_whose_interneurons_learn_is_simulated_whole():
+    circuit = CIRCUIT.adding(Depression(1e9, 1), to="L29->LFS")
+    protocol = Protocol().pretest(after=20_000)
+    assert isinstance(sessions.session_for(protocol, circuit), sessions.WholeSession)
+    columns = ["area_mv_ms", "phasic_peak_hz", "withdrawal_ms"]
+    assert reflex.run(protocol, circuit)[columns].to_numpy() == approx(reflex.run(protocol, CIRCUIT)[columns], rel=0.05)
+
+
+def test_chosen_trials_are_those_of_the_whole_table():
+    protocol = Protocol().tap_only(2).shock_only().posttest()
+    whole, chosen = reflex.run(protocol, CIRCUIT), reflex.run(protocol, CIRCUIT, trials=[4, 3])
+    assert chosen.equals(whole.loc[[3, 4]])
+    force = reflex.traces(protocol, CIRCUIT, trial=4)["siphon.force"]
+    assert force.max() == approx(whole["peak_force_gf"][4], rel=0.05)
+    assert 0 < force.idxmax() < 1000
+
+
+def test_a_weak_shock_withdraws_less():
+    weak, full = (reflex.run(Protocol().shock_only(strength=s), CIRCUIT)["peak_force_gf"][1] for s in (0.2, 1))
+    assert 1 < weak < 0.7 * full
+
+
+def test_a_memory_of_baths_fades_over_sixty_days():
+    states = reflex.synapse_states(Protocol().serotonin(5), CIRCUIT, until=62 * DAY)
+    first, last = np.interp([2 * DAY, 62 * DAY], states.index, states["varicosities"]) - 1
+    assert first > 1
+    assert last / first == approx(np.exp(-60 * DAY / reflex.parameters.FITTED_LINKS["tau_varicosities"]), rel=0.01)
+
+
+def test_blocks_and_two_places_have_their_times():
+    protocol = Protocol().pretest().differential(2, other=Tap(place=1), interval=MINUTE, after=HOUR)
+    trials = protocol.repeated(2, interval=DAY).trials[1:]
+    assert [(t.time - 5000 - HOUR) / MINUTE for t in trials] == [0, 0.5, 1, 1.5, 1440, 1440.5, 1441, 1441.5]
+    assert [(t.shock, t.tap.place) for t in trials] == [(1, None), (0, 1)] * 4
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda: reflex.build(rule="kandel"), "'boyle' or 'mechanistic'"),
+        (lambda: reflex.build(rule="mechanistic", constants="table"), "constants belong to"),
+        (lambda: reflex.run(Protocol().serotonin().posttest()), "no synapse has a KinaseCascade"),
+        (lambda: reflex.run(Protocol().pretest(), trials=[2]), "trials"),
+        (lambda: reflex.run(Protocol().pretest(), phases=0), "phases"),
+        (lambda: reflex.traces(Protocol().shock_only(), trial=1), "no touch"),
+        (lambda: Protocol().pretest().repeated(2, interval=DAY), "nothing to repeat"),
+        (lambda: Protocol().tap_only(10).repeated(2, interval=MINUTE), "from start to start"),
+        (lambda: Protocol().tap_only(10).repeated(5000, interval=HOUR), "limit is 10,000"),
+        (lambda: Protocol().pretest(after=200 * DAY), "after"),
+    ],
+)
+def test_mistakes_are_named(mistake, message):
+    with pytest.raises(am.AplysiaError, match=message):
+        mistake()
