@@ -41,21 +41,21 @@ INITIAL {
     x = 0
     draws = 0
     if (end > start && sd > 0) {
-        net_send(start, 1)
+        net_send(start, 3)
     }
 }
 
 NET_RECEIVE(weight) {
     LOCAL kept, next
     target = target - x
-    if (flag == 1) {
+    if (flag == 3) {
         kept = exp(-1 / per_tau) * (draws > 0)
         x = kept * x + sd * sqrt(1 - kept * kept) * random_normal(stream)
         target = target + x
         draws = draws + 1
         next = start + draws * tau / per_tau
         if (next < end) {
-            net_send((next - t) * (next > t), 1)
+            net_send((next - t) * (next > t), 3)
         } else {
             net_send((end - t) * (end > t), 2)
         }

@@ -152,7 +152,7 @@ PROCEDURE habituate() {
 }
 
 NET_RECEIVE(weight) {
-    if (flag == 1) {
+    if (flag == 3) {
         pulses_open = pulses_open - 1
     } else if (flag == 2) {
         shocks_open = shocks_open - 1
@@ -172,7 +172,7 @@ NET_RECEIVE(weight) {
             scale = scale * sens
         }
         pulses_open = pulses_open + 1
-        net_send(calcium_duration, 1)
+        net_send(calcium_duration, 3)
         net_event(t)
     }
     calcium_current = calcium_pulse * pulses_open

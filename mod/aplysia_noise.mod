@@ -33,7 +33,7 @@ INITIAL {
     z = random_normal(stream)
     target = base * (1 + sd * z)
     draws = 1
-    net_send(interval, 1)
+    net_send(interval, 3)
 }
 
 BEFORE BREAKPOINT {
@@ -46,5 +46,5 @@ NET_RECEIVE(weight) {
     z = random_normal(stream)
     target = base * (1 + sd * z)
     draws = draws + 1
-    net_send((draws * interval - t) * (draws * interval > t), 1)
+    net_send((draws * interval - t) * (draws * interval > t), 3)
 }

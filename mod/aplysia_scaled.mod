@@ -94,12 +94,12 @@ DERIVATIVE change {
 }
 
 NET_RECEIVE(weight) {
-    if (flag == 1) {
+    if (flag == 3) {
         windows_open = windows_open - 1
     } else if (weight > 0) {
         spikes_open = spikes_open + 1
         windows_open = windows_open + 1
-        net_send(window, 1)
+        net_send(window, 3)
     } else if (spikes_open > 0) {
         spikes_open = spikes_open - 1
     }

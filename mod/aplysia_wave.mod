@@ -54,9 +54,9 @@ ASSIGNED {
 INITIAL {
     on = 0
     if (start > 0) {
-        net_send(start, 1)
+        net_send(start, 3)
     } else {
-        net_send(0, 1)
+        net_send(0, 3)
     }
 }
 
@@ -75,7 +75,7 @@ NET_RECEIVE(weight) {
     if (on != 0) {
         until = next_corner(passed)
         middle = (s + until) / 2
-        net_send(until - s, 1)
+        net_send(until - s, 3)
     }
 }
 

@@ -21,7 +21,7 @@ UNITS {
 }
 
 CONSTANT {
-    begun = 1
+    begun = 5
     rose = 2
     fell = 3
     closed = 4

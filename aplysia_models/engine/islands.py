@@ -35,5 +35,6 @@ def join_islands(network: Network) -> dict[Any, Any]:
     pacers = {root: network.keep(network.h.AplysiaPacer(root(0.5))) for root in dict.fromkeys(roots.values())}
     for root, pacer in pacers.items():
         pacer.cost = load[root, "mechanisms"]
+    network.on_close += [pacer.release for pacer in list(pacers.values())[:1]]
     network.most_states = max((load[root, "states"] for root in pacers), default=0)
     return {section: pacers[root] for section, root in roots.items()}

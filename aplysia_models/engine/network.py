@@ -58,7 +58,7 @@ class Network:
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
         self.tightening = 1.0
-        self._celsius = h.celsius
+        self.on_close: list[Callable[[], object]] = []
         self.initialised = False
         # Variables that mean nothing for a moment after certain times: those times, and the moment's length in ms.
         self.unsettled: dict[str, tuple[Sequence[float], float]] = {}
@@ -193,6 +193,8 @@ class Network:
 
     def close(self) -> None:
         """Takes everything out of the simulation, even if a stored exception or the user still refers to it."""
+        while self.on_close:
+            self.on_close.pop()()
         for vector in self._vectors:
             vector.play_remove()
         for thing in self._kept:
@@ -200,7 +202,6 @@ class Network:
                 thing.setpost(None)
         sections = [section for section, _ in self._voltages]
         self.dials.close()
-        self.h.celsius = self._celsius
         for collection in vars(self).values():
             if isinstance(collection, dict | list):
                 collection.clear()

@@ -43,7 +43,7 @@ class Recorder:
             owner = [] if pacer is None else [pacer]
             for name in names:
                 self._traces[name].record(*owner, references[name], *when)
-            if not when:
+            if pacer is not None and not when:
                 self._steps.append((network.vector().record(network.h._ref_t, sec=pacer.get_segment().sec), names))
 
     @property

@@ -36,14 +36,14 @@ def _variable_steps(network: Network, run: Run) -> Iterator[float]:
         )
     cvode = h.CVode()
     cvode.active(1)
-    cvode.use_local_dt(1)
+    cvode.use_local_dt(1)  # ignored unless there is a model already
     dilution = max(1, network.most_states / _STATES_AT_FULL_TOLERANCE)
     cvode.atol((run.tolerance or TOLERANCE) * network.tightening / math.sqrt(dilution))
     # In longer steps its corrector would seem to converge when it has not.
     longest = min(run.longest_step, lag)
     limit = min(longest, _FIRST_STEP)
     cvode.maxstep(limit)
-    h.left_AplysiaPacer = _WORK_PER_STRETCH
+    h.work_left_AplysiaPacer = _WORK_PER_STRETCH
     _initialise(network)
     # NEURON takes a step's start to be its end minus its length. If the step is much longer than the time so far, that
     # is off by several rounding errors, and an event in between aborts the process. So no step is longer than t.
@@ -67,7 +67,7 @@ def _solve_until(time: float, h: Any) -> Iterator[float]:
             raise
         if not h.stoprun:
             break
-        h.left_AplysiaPacer = _WORK_PER_STRETCH
+        h.work_left_AplysiaPacer = _WORK_PER_STRETCH
         yield min(h.t, time)
 
 

@@ -221,6 +221,8 @@ def test_each_mod_file_keeps_the_conventions_and_passes_modlunit(path):
     text = path.read_text()
     assert text.startswith("COMMENT")
     assert loader._mechanism_in(text).startswith("Aplysia")
+    # For this flag NEURON searches the whole model at each event, so that the cost would grow with its square.
+    assert not re.search(r"net_send\(.*, 1\)", text)
     # These would collide with y0 and j0 of the C library.
     assert not any(re.search(r"^\s*[yj]\b", block, re.M) for block in re.findall(r"STATE\s*{(.*?)}", text, re.S))
     data = compiler._neuron_folder() / ".data"

@@ -51,7 +51,7 @@ class ModChannel(Channel):
     m: ClassVar[None]  # type: ignore[misc]
     h: ClassVar[None]  # type: ignore[misc]
 
-    path: ModFile
+    path: ModFile  # type: ignore[misc]
 
     def __init__(self, name: str, path: str | os.PathLike[str] | ModFile, **parameters: float) -> None:
         object.__setattr__(self, "name", name)

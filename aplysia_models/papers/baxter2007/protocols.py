@@ -51,15 +51,9 @@ def without_interneurons(circuit: Circuit) -> Circuit:
     return circuit.without("SN*->LP*")
 
 
-def respond(
-    circuit: Circuit,
-    times: Train,
-    stagger: Sequence[float] = STAGGER,
-    record: Sequence[str] = (),
-    tolerance: float | None = None,
-) -> Result:
+def respond(circuit: Circuit, times: Train, stagger: Sequence[float] = STAGGER, record: Sequence[str] = ()) -> Result:
     duration = SETTLING + float(times[-1]) + _AFTERMATH
-    result = simulate(circuit, sensory_input(times, stagger), duration, record=record, tolerance=tolerance)
+    result = simulate(circuit, sensory_input(times, stagger), duration, record=record)
     if (result.spike_times("MN") > duration - 1000).any():
         raise AplysiaError("MN is still firing as the run ends, so its response cannot be measured.")
     return result

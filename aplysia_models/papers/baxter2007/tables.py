@@ -109,10 +109,8 @@ def fig2(variant: Variant = "deposit") -> Tables:
 def fig3(variant: Variant = "deposit") -> Tables:
     both = build(variant=variant)
     whole = {"no plasticity": _unplastic(both), "DEP": both.without("SN*->*.pot"), "DEP and POT": both}
-    # At 8 Hz without the interneurons, MN only just misses a last spike, which the default tolerance may give it.
-    tolerances = {("no interneurons", 8): 1e-5}
     outputs = {
-        (name, rate): output_of(respond(circuit, train(rate, rate), tolerance=tolerances.get((name, rate))))
+        (name, rate): output_of(respond(circuit, train(rate, rate)))
         for name, circuit in {"no interneurons": without_interneurons(both), **whole}.items()
         for rate in FIG3_RATES
     }

@@ -50,6 +50,7 @@ def _set_temperature(channel: ModChannel, name: str, network: Network) -> None:
         other, shared = network.shared.setdefault("celsius", (name, celsius))
         if shared != celsius:
             raise AplysiaError(f"NEURON has one temperature, but {name}.celsius and {other}.celsius differ.")
+        network.on_close.append(functools.partial(setattr, network.h, "celsius", network.h.celsius))
         network.h.celsius = celsius
 
 
