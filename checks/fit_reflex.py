@@ -66,7 +66,7 @@ class QuickAnimal(Animal):
 
     def _summed_efficacies(self, protocol):
         middle_cell = stimuli_for(protocol, lambda trial: [am.Spikes("LE1", reflex.touch(trial.time)[3].times)])
-        efficacies = Playback(self.pair, middle_cell, protocol.duration).spikes["efficacy"]
+        efficacies = Playback(self.pair, middle_cell).spikes["efficacy"]
         return efficacies.to_numpy().reshape(-1, protocol.tap.spikes).sum(axis=1)
 
 

@@ -119,7 +119,7 @@ class Subject:
         if self.is_reflex:
             return reflex.synapse_states(self.protocol, self.circuit, place=self.place, until=until)[list(names)]
         rules = self.circuit.synapses["LE->LFS"].plasticity  # type: ignore[attr-defined]
-        return rules_alone([("LE", rules)], boyle2005.stimuli(self.protocol), until, names)[0]
+        return rules_alone(("LE", rules), boyle2005.stimuli(self.protocol), until, names)
 
     def _measure(self, protocol: Protocol, circuit: Circuit, numbers: range) -> pd.DataFrame:
         if not self.is_reflex:

@@ -101,7 +101,7 @@ def synapse_states(
             raise AplysiaError(f"{name} is no spike source, so the rules cannot run alone. Record them with simulate.")
     felt = felt_by(circuit, protocol)
     check_baths(circuit, felt)
-    return rules_alone([(cell, rules)], felt, until, [name for rule in rules for name in rule.variables()])[0]
+    return rules_alone((cell, rules), felt, until, [name for rule in rules for name in rule.variables()])
 
 
 def _or_default(circuit: Circuit | None) -> Circuit:

@@ -53,7 +53,7 @@ class EpisodicSession:
     """The rules run through the whole protocol, and the neurons only around the responses that are asked for."""
 
     def __init__(self, protocol: Protocol, circuit: Circuit) -> None:
-        self.playback = Playback(circuit, felt_by(circuit, protocol), duration_of(protocol))
+        self.playback = Playback(circuit, felt_by(circuit, protocol))
 
     def responses(self, spans: Spans, phases: int) -> Measure:
         measured: dict[Span, tuple[float, ...]] = {}

@@ -12,6 +12,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aplysia_models.circuit import Circuit, ElectricalSynapse, Learning, Neuron, SpikeSource, TwoStateSynapse
 from aplysia_models.circuit.rules.kinases import KinaseCascade
@@ -56,22 +57,23 @@ def can_skip_rests(circuit: Circuit) -> bool:
 
 
 def rules_alone(
-    terminals: Sequence[Terminal], stimuli: Iterable[Stimulus], duration: float, variables: Sequence[str]
-) -> list[pd.DataFrame]:
-    """The traces of these variables at each terminal. Its cell and its modulators are taken to be spike sources."""
-    names = dict.fromkeys(
-        name for cell, rules in terminals for name in (cell, *(m for r in rules for m in r.modulators()))
-    )
-    synapses = [
-        TwoStateSynapse(cell, _TARGET.name, 0, 0, 1, 1, label=str(number), plasticity=(*rules, Tally(None)))
-        for number, (cell, rules) in enumerate(terminals)
-    ]
-    circuit = Circuit([*map(SpikeSource, names), _TARGET], synapses)
-    bathed = _bathed(rule for _, rules in terminals for rule in rules)
+    terminal: Terminal, stimuli: Iterable[Stimulus], duration: float, variables: Sequence[str]
+) -> pd.DataFrame:
+    """The traces of these variables at a terminal. Its cell and its modulators are taken to be spike sources."""
+    cell, rules = terminal
+    names = dict.fromkeys((cell, *(modulator for rule in rules for modulator in rule.modulators())))
+    synapse = TwoStateSynapse(cell, _TARGET.name, 0, 0, 1, 1, plasticity=(*rules, Tally(None)))
+    circuit, bathed = Circuit([*map(SpikeSource, names), _TARGET], [synapse]), _bathed(rules)
     felt = [each for each in stimuli if each.cell in (bathed if isinstance(each, Serotonin) else names)]
-    record = [[f"{synapse.name}.{variable}" for variable in variables] for synapse in synapses]
-    traces = simulate(circuit, felt, duration, record=[name for each in record for name in each]).traces
-    return [traces[each].set_axis(list(variables), axis="columns") for each in record]
+    record = [f"{synapse.name}.{variable}" for variable in variables]
+    return simulate(circuit, felt, duration, record=record).traces[record].set_axis(list(variables), axis="columns")
+
+
+def _efficacies(terminal: Terminal, stimuli: Sequence[Stimulus], times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each terminal has a run of its own, which ends at its last spike: weeks of steps take time and memory."""
+    just_after = times + np.minimum(np.diff(times, append=np.inf) / 2, 1)
+    trace = rules_alone(terminal, stimuli, just_after[-1] + 1, ["efficacy"])
+    return np.interp(just_after, trace.index, trace["efficacy"])
 
 
 class _Volley(NamedTuple):
@@ -102,7 +104,7 @@ class Episode(NamedTuple):
 class Playback:
     """Every spike that a protocol's stimuli send into a circuit that `can_skip_rests`, with its efficacy."""
 
-    def __init__(self, circuit: Circuit, stimuli: Sequence[Stimulus], duration: float) -> None:
+    def __init__(self, circuit: Circuit, stimuli: Sequence[Stimulus]) -> None:
         check_baths(circuit, stimuli)
         self._neurons = _without_sources(circuit)
         trains: dict[str, set[float]] = defaultdict(set)
@@ -113,15 +115,13 @@ class Playback:
         for synapse in circuit.synapses.values():
             if isinstance(synapse, TwoStateSynapse) and trains.get(synapse.pre):
                 outputs[synapse.pre, synapse.plasticity].append(dataclasses.replace(synapse, pre="_", plasticity=()))
-        traces = rules_alone(list(outputs), stimuli, duration, ["efficacy"]) if outputs else []
         # These synapses are linear, so one set of them serves all the cells that are wired alike.
         self._bundles: dict[tuple[TwoStateSynapse, ...], int] = {}
         spikes = []
-        for ((cell, _), synapses), trace in zip(outputs.items(), traces, strict=True):
+        for terminal, synapses in outputs.items():
             bundle = self._bundles.setdefault(tuple(synapses), len(self._bundles))
-            times = np.array(sorted(time for time in trains[cell] if time < duration))
-            just_after = times + np.minimum(np.diff(times, append=duration) / 2, 1)
-            efficacies = np.interp(just_after, trace.index, trace["efficacy"])
+            times = np.array(sorted(trains[terminal[0]]))
+            efficacies = _efficacies(terminal, stimuli, times)
             spikes += [(time, bundle, efficacy) for time, efficacy in zip(times, efficacies, strict=True)]
         table = pd.DataFrame(spikes, columns=["time_ms", "bundle", "efficacy"], dtype=float)
         self.spikes = table.groupby(["time_ms", "bundle"], as_index=False).sum().set_index("time_ms")

@@ -46,7 +46,7 @@ class Animal:
 
     def releases(self, protocol: Protocol) -> list[float]:
         """What each spike of LE1 releases."""
-        efficacies = Playback(self.pair, _at_le1(protocol), protocol.duration).spikes["efficacy"]
+        efficacies = Playback(self.pair, _at_le1(protocol)).spikes["efficacy"]
         return list(100 * efficacies / efficacies.iloc[0])
 
     def _withdrawals(self, protocol: Protocol, last: int) -> pd.DataFrame:
