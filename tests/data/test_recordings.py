@@ -64,6 +64,17 @@ def test_a_table_of_time_voltage_and_current(tmp_path, options, thinned):
     assert_is_ours(am.read_recording(tmp_path / "cell.csv"))
 
 
+def test_a_long_table_may_be_aligned_by_spaces_or_have_odd_numbers(tmp_path):
+    table, path = long_table(), tmp_path / "cell.txt"
+    np.savetxt(path, table, "%12.4f", " \t ", header="t_ms v_mV i_pA", comments="")
+    assert_is_ours(am.read_recording(path))
+    path.write_text(table.to_csv(index=False).replace("-", "\N{MINUS SIGN}"), encoding="utf-8")
+    assert_is_ours(am.read_recording(path))
+    path.write_text(table.to_csv(index=False) + "500,oops,0\n")
+    with pytest.raises(am.AplysiaError, match="line 12502: 'oops'"):
+        am.read_recording(path)
+
+
 def test_a_column_for_each_sweep_with_the_steps_given(tmp_path):
     columns = {f"sweep {n} (V)": (-60 + 50 * size * STEP) / 1000 for n, size in enumerate((-0.2, -0.1, 0))}
     pd.DataFrame({"t [s]": TIME / 1000, **columns}).to_csv(path := tmp_path / "cell.csv", index=False)

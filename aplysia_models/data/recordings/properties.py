@@ -95,7 +95,8 @@ def _time_constant(sweep: Sweep, step: Level) -> float:
         basis = np.column_stack([np.ones(len(time)), np.exp(-time / np.exp(log_tau))])
         return float(np.sum((basis @ np.linalg.lstsq(basis, voltage, rcond=None)[0] - voltage) ** 2))
 
-    return float(np.exp(minimize_scalar(misfit, bounds=np.log([time[1] / 4, 3 * time[-1]]), method="bounded").x))
+    bounds = float(np.log(time[1] / 4)), float(np.log(3 * time[-1]))
+    return float(np.exp(minimize_scalar(misfit, bounds=bounds, method="bounded").x))
 
 
 def template_curves(features: pd.DataFrame, currents: ArrayLike | None) -> pd.DataFrame:
@@ -112,12 +113,12 @@ def template_curves(features: pd.DataFrame, currents: ArrayLike | None) -> pd.Da
 
 
 def _template(currents: Array, rates: Array, wanted: Array) -> Array:
-    """interval = a exp(-b current) + c exp(-d current), with none of them negative, and the least relative error."""
+    """interval = a exp(-b current) + c exp(-d current) + f, with none negative, and the least relative error."""
     if len(np.unique(currents)) < 4:
         return np.full(len(wanted), np.nan)
     along, asked = ((values - currents.min()) / np.ptp(currents) for values in (currents, wanted))
-    decays = np.append(0, np.geomspace(0.05, 200, 60))
-    pairs = [np.array([slow, fast]) for index, slow in enumerate(decays) for fast in decays[index + 1 :]]
+    decays = np.geomspace(0.05, 200, 60)
+    pairs = [np.array([0, slow, fast]) for index, slow in enumerate(decays) for fast in decays[index + 1 :]]
     fits = [(*nnls(np.exp(-np.outer(along, pair)) * rates[:, None], np.ones(len(rates))), pair) for pair in pairs]
     sizes, _, pair = min(fits, key=lambda fit: fit[1])
     curve = 1 / (np.exp(-np.outer(asked.clip(0, 1), pair)) @ sizes)

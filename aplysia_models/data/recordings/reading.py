@@ -121,7 +121,7 @@ class _Choice:
         paired = self._currents([signal for signal in every if signal.name not in wanted], len(wanted))
         if len(found) * len(wanted) > MAX_SWEEPS:
             raise AplysiaError(f"it has {len(found) * len(wanted):,} sweeps, and the limit is {MAX_SWEEPS:,}.")
-        traces = []
+        traces: list[tuple[float, Samples, Samples | None]] = []
         for signals in found:
             named = {signal.name: signal for signal in signals}
             for voltage, current in zip(wanted, paired, strict=True):

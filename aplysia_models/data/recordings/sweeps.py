@@ -5,7 +5,7 @@ import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -51,12 +51,12 @@ class Sweep:
     def stimuli(self, cell: str) -> list[Stimulus]:
         """The same current for a model cell: a Pulse for each step, or else one sampled Current."""
         if self.waveform is not None:
-            return [Current(cell, 0, self.sample, self.waveform)]
+            return [Current(cell, 0, self.sample, self.waveform)]  # type: ignore[arg-type]
         return [Pulse(cell, start, end - start, current) for start, end, current in self.levels if current]
 
     def current_at(self, times: ArrayLike) -> Array:
         if self.waveform is not None:
-            return self.waveform.take((np.asarray(times) / self.sample + 1e-6).astype(int), mode="clip")
+            return np.asarray(self.waveform.take((np.asarray(times) / self.sample + 1e-6).astype(int), mode="clip"))
         starts, _, currents = np.array(self.levels).T
         found: Array = currents[np.searchsorted(starts, np.add(times, 1e-6)) - 1]
         return found
@@ -68,7 +68,7 @@ class Sweep:
         part = self.voltages[max(0, round(start / self.sample)) : round(end / self.sample)]
         return float(part.mean(dtype=float)) if len(part) else np.nan
 
-    def _times(self) -> "pd.Index[float]":
+    def _times(self) -> "pd.Index[Any]":
         return pd.Index(np.round(np.arange(len(self.voltages)) * self.sample, 9), name="time_ms")
 
     def __repr__(self) -> str:
@@ -121,9 +121,9 @@ class Recording:
         return passive_properties(self.sweeps, self.steps)
 
     def curves(self, currents: ArrayLike | None = None) -> pd.DataFrame:
-        """first_hz and last_hz by current_na, from Lieb and Frost's templates: a sum of two exponentials fitted to
-        the intervals. The last interval is that of the longest steps. A curve needs four currents that give it, and
-        is NaN outside their range. By default it is given at the recorded currents."""
+        """first_hz and last_hz by current_na, from Lieb and Frost's templates: two exponentials and a constant,
+        fitted to the intervals. The last interval is that of the longest steps. A curve needs four currents that give
+        it, and is NaN outside their range. By default it is given at the recorded currents."""
         from aplysia_models.data.recordings.properties import template_curves
 
         return template_curves(self.features(), currents)

@@ -49,7 +49,7 @@ def table_signals(path: Path, units: Mapping[str, str], options: Mapping[str, An
         if name and i not in (time, *labels) and (spelt[i] or numerals.is_number(fields.get(i, "")))
     ]
     values, changes = (
-        _read(path, table, [time, *columns], labels) if not whole else _held(table, [time, *columns], labels)
+        _read(path, table, [time, *columns], labels, options) if not whole else _held(table, [time, *columns], labels)
     )
     times = values[0] * unit[1]
     starts = _sweep_starts(times, changes)
@@ -74,19 +74,22 @@ def table_signals(path: Path, units: Mapping[str, str], options: Mapping[str, An
 
 def _table(path: Path, options: Mapping[str, Any]) -> tuple[Table, bool]:
     """The table, and whether that is all of it."""
-    read = partial(read_table, header=_is_header, wanted="time, voltage and current, above numbers", **options)
     with path.open("rb") as file:
         head = file.read(_HEAD)
     if len(head) < _HEAD or head.startswith(b"PK\x03\x04"):
-        return read(path), True
+        return _all_of(path, options), True
     with tempfile.TemporaryDirectory() as folder:
         end = max(head.rfind(b"\n"), head.rfind(b"\r"))
         (copy := Path(folder, "head")).write_bytes(head[: end - end % 2 if b"\0" in head else end])
         try:
-            table = read(copy)
+            table = _all_of(copy, options)
         except AplysiaError as error:
             raise AplysiaError(str(error).replace(str(copy), str(path))) from None
     return replace(table, path=path), False
+
+
+def _all_of(path: Path, options: Mapping[str, Any]) -> Table:
+    return read_table(path, _is_header, wanted="time, voltage and current, above numbers", **options)
 
 
 def _held(table: Table, columns: list[int], labels: list[int]) -> tuple[list[Array], Array]:
@@ -95,7 +98,9 @@ def _held(table: Table, columns: list[int], labels: list[int]) -> tuple[list[Arr
     return list(table.numbers(columns, gaps=True).T), _changes(sweeps.where(sweeps != ""))
 
 
-def _read(path: Path, head: Table, columns: list[int], labels: list[int]) -> tuple[list[Array], Array]:
+def _read(
+    path: Path, head: Table, columns: list[int], labels: list[int], options: Mapping[str, Any]
+) -> tuple[list[Array], Array]:
     texts = [row.fields[i] for row in head.rows for i in columns if i < len(row.fields)]
     mark = head.decimal or numerals.decimal_mark(texts, head.reading.delimiter)
     with path.open("rb") as file:
@@ -111,7 +116,7 @@ def _read(path: Path, head: Table, columns: list[int], labels: list[int]) -> tup
                 text.readline()
             frame = pd.read_csv(
                 text,
-                sep=head.reading.delimiter,
+                sep=r"\s+" if head.reading.delimiter == " " else head.reading.delimiter,
                 decimal=mark or ".",
                 header=None,
                 names=range(len(head.headings)),
@@ -126,9 +131,8 @@ def _read(path: Path, head: Table, columns: list[int], labels: list[int]) -> tup
                 f"Cannot read {path}: a table this long must hold plain numbers only ({error})."
             ) from None
         # The slower reader knows more ways to write a number, and names the line of a wrong one.
-        table = read_table(path, _is_header, decimal=head.decimal)
-        rows = [row for row in table.rows if row.line >= head.rows[0].line]
-        return _held(replace(table, rows=rows), columns, labels)
+        table = _all_of(path, options)
+        return _held(replace(table, rows=table.rows[table.rows.lines >= head.rows[0].line]), columns, labels)
     changes = _changes(frame[labels[0]]) if labels else np.zeros(len(frame) - 1)
     return [frame[column].to_numpy() for column in columns], changes
 

@@ -44,7 +44,7 @@ def spikes_in(voltage: Samples, step: float, threshold: float | None = None) -> 
                 peaks and voltage[peaks[-1] : peak].min() > voltage[peak] - fall
             ):
                 peaks.append(peak)
-    return step * np.array(peaks, dtype=float)
+    return np.asarray(np.multiply(peaks, step), dtype=float)
 
 
 def levels_in(current: Samples, step: float, swing: float) -> tuple[Level, ...]:
