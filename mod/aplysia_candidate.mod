@@ -19,7 +19,7 @@ NEURON {
     NONSPECIFIC_CURRENT i
     RANGE leak, rest, injected, steady, lift, tau_threshold, refractory, e_undershoot, size, tau
     RANGE g_shunt1, half1, slope1, g_shunt2, half2, slope2, tau_shunt, room
-    RANGE g, term, fade, raised, fade_raised, faded_for, v_before, spiked, count, gap, closing
+    RANGE g, term, fade, mean, owed, raised, fade_raised, faded_for, v_before, spiked, count, gap, closing
     POINTER train
 }
 
@@ -55,11 +55,14 @@ ASSIGNED {
     dt (ms)
     g (uS)
     i (nA)
-    : What is left of the exponentials, and what half a step leaves of each.
+    : What is left of each exponential, the share of that which a step leaves, and its mean share during the step.
     term[6] (uS)
     fade[6]
+    mean[6]
     raised (mV)
     fade_raised
+    : The undershoots between a spike and the end of its step, which the next step makes up for.
+    owed (uS ms)
     faded_for (ms)
     v_before (mV)
     spiked (ms)
@@ -82,6 +85,7 @@ INITIAL {
     m1 = opened(v - half1, slope1)
     m2 = opened(v - half2, slope2)
     raised = 0
+    owed = 0
     faded_for = 0
     v_before = v
     spiked = -refractory
@@ -96,8 +100,8 @@ BREAKPOINT {
     if (dt != faded_for) {
         set_fades()
     }
-    g = term[0] * fade[0] + term[1] * fade[1] + term[2] * fade[2]
-    g = g + term[3] * fade[3] + term[4] * fade[4] + term[5] * fade[5]
+    g = owed / dt + term[0] * mean[0] + term[1] * mean[1] + term[2] * mean[2]
+    g = g + term[3] * mean[3] + term[4] * mean[4] + term[5] * mean[5]
     i = g * (v - e_undershoot) + (leak + g_shunt1 * m1 + g_shunt2 * m2) * (v - rest) - injected
     g = g + leak + g_shunt1 * m1 + g_shunt2 * m2
 }
@@ -108,21 +112,22 @@ DERIVATIVE gates {
 }
 
 PROCEDURE look() {
+    owed = 0
     FROM k = 0 TO 5 {
-        term[k] = term[k] * fade[k] * fade[k]
+        term[k] = term[k] * fade[k]
     }
-    closing = (gap - (steady + raised * fade_raised * fade_raised - v)) / dt
+    closing = (gap - (steady + raised * fade_raised - v)) / dt
     gap = gap - closing * dt
     if (gap <= 0 && t >= spiked + refractory) {
         fire()
     } else if (raised > 1e-9 (mV)) {
-        raised = raised * fade_raised * fade_raised
+        raised = raised * fade_raised
     }
     v_before = v
 }
 
 PROCEDURE fire() {
-    LOCAL into, rise, left
+    LOCAL into, rise, left, share
     : The crossing of a straight v and the falling threshold: a secant, and then Newton's method.
     into = 0 (ms)
     if (steady + raised > v_before && closing > 0) {
@@ -140,7 +145,9 @@ PROCEDURE fire() {
         spiked = t - dt + into
     }
     FROM k = 0 TO 5 {
-        term[k] = term[k] + size[k] * exp((spiked - t) / tau[k])
+        share = exp((spiked - t) / tau[k])
+        term[k] = term[k] + size[k] * share
+        owed = owed + size[k] * (1 - share) * tau[k]
     }
     raised = lift * exp((spiked - t) / tau_threshold)
     gap = steady + raised - v
@@ -154,9 +161,10 @@ PROCEDURE fire() {
 
 PROCEDURE set_fades() {
     faded_for = dt
-    fade_raised = exp(-dt / (2 * tau_threshold))
+    fade_raised = exp(-dt / tau_threshold)
     FROM k = 0 TO 5 {
-        fade[k] = exp(-dt / (2 * tau[k]))
+        fade[k] = exp(-dt / tau[k])
+        mean[k] = (1 - fade[k]) * tau[k] / dt
     }
 }
 

@@ -69,7 +69,7 @@ def descend(
     origin, stretch = start.clip(1e-6, 1 - 1e-6), 5 * np.sqrt(len(start))
 
     def point(moved: Array) -> Array:
-        return np.clip(origin + (moved - 1) / stretch, 0, 1)
+        return np.asarray(origin + (moved - 1) / stretch).clip(0, 1)
 
     @functools.lru_cache(maxsize=1)
     def at(moved: bytes) -> Array:
@@ -78,12 +78,18 @@ def descend(
             raise _Enough(Descent(point(np.frombuffer(moved)), float(here @ here)))
         return here
 
+    def residuals_at(moved: Array) -> Array:
+        return at(moved.tobytes())
+
+    def slopes_at(moved: Array) -> Array:
+        return slopes(residuals, point(moved), residuals_at(moved), step) / float(stretch)
+
     try:
         with np.errstate(all="ignore"):  # it divides by slopes that may all be 0
             found = least_squares(
-                lambda moved: at(moved.tobytes()),
+                residuals_at,
                 np.ones(len(start)),
-                lambda moved: slopes(residuals, point(moved), at(moved.tobytes()), step) / stretch,
+                slopes_at,
                 bounds=(1 - stretch * origin, 1 + stretch * (1 - origin)),
                 ftol=tolerance,
                 xtol=1e-6,

@@ -29,13 +29,8 @@ def fast():
     return am.characterize(simple(), CURRENTS, 200)
 
 
-@pytest.fixture(autouse=True)
-def few_starts(monkeypatch):
-    monkeypatch.setattr(search, "MOST_STARTS", 2)
-
-
 def fit_cell(*arguments, **options):
-    return am.fit_cell(*arguments, progress=False, **options)
+    return am.fit_cell(*arguments, starts=2, progress=False, **options)
 
 
 def test_characterize_gives_back_table_2s_passive_properties_in_the_papers_steps():

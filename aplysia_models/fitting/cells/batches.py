@@ -19,6 +19,9 @@ class Batch:
     def __init__(self, sweeps: Sequence[Sweep], edges: Array, tau: float) -> None:
         self.sweeps, self.edges, self._tau = sweeps, edges, tau
         self._currents = np.array([sweep.current_at((edges[1:] + edges[:-1]) / 2) for sweep in sweeps]).T
+        # A spike just after the current has fallen counts as the last of the train before. These are by sweep.
+        fallen = np.diff(self._currents.T) < 0
+        self.bounds = edges + np.pad(fallen * np.minimum(tau / 2, np.diff(edges)[1:] / 4), ((0, 0), (1, 1)))
         self._room = 20 + 3 * max(len(sweep.spikes_during(0, edges[-1])) for sweep in sweeps)
         self._spikes = np.concatenate([sweep.spike_times for sweep in sweeps])
         gaps = [np.diff([-np.inf, *sweep.spike_times, np.inf]) for sweep in sweeps]
@@ -35,7 +38,7 @@ class Batch:
         steps = sum(count for stretch in stretches for _, count in stretch.pieces)
         self.work += (cells + _STEP_COST) * (steps + _CELL_COST)
         firing = run_candidates(candidates, stretches, self._room)
-        return Trains(self.edges, *(each.reshape(-1, len(self.sweeps), each.shape[1]) for each in firing))
+        return Trains(self, *(each.reshape(-1, len(self.sweeps), each.shape[1]) for each in firing))
 
     def _pieces(self, start: float, end: float, fineness: float) -> Iterator[tuple[float, int]]:
         def steps(a: float, b: float) -> int:
@@ -54,16 +57,16 @@ class Trains:
     """Spikes by candidate, sweep and stretch. A count jumps as a parameter moves, so that a search finds no slope in
     it. Here each train is carried on past its stretch's end, and a spike that is missing is merely late."""
 
-    def __init__(self, edges: Array, times: Array, voltage: Array, gap: Array, closing: Array) -> None:
-        self._times, self.voltage = times, voltage
-        before = np.stack([np.count_nonzero(times < edge, axis=2) for edge in edges], axis=2)
+    def __init__(self, batch: Batch, times: Array, voltage: Array, gap: Array, closing: Array) -> None:
+        self._times, self.voltage, edges = times, voltage, batch.edges
+        before = np.stack([np.count_nonzero(times < bound[:, None], axis=2) for bound in batch.bounds.T], axis=2)
         self._before, self._count = before[..., :-1], np.diff(before)
         last, previous = (
             np.where(self._count >= back, np.take_along_axis(times, (before[..., 1:] - back).clip(0), 2), edges[:-1])
             for back in (1, 2)
         )
         since = edges[1:] - last
-        wait = gap.clip(0) / (closing.clip(0) + _GAP / since)
+        wait = gap.clip(0) / (closing.clip(0) + _GAP / since.clip(1e-9))
         self._interval = np.maximum(last - previous, since + wait)
         self._next = last + self._interval
         self.phase = self._count + since / self._interval  # the count, and the part done of the next interval
@@ -73,4 +76,4 @@ class Trains:
         count, place = self._count[:, sweep, stretch], self._before[:, sweep, stretch] + nth - 1
         fired = self._times[np.arange(len(count))[:, None], sweep, place.clip(0, self._times.shape[2] - 1)]
         due = self._next[:, sweep, stretch] + (nth - count - 1) * self._interval[:, sweep, stretch]
-        return np.where(nth <= count, fired, due)
+        return np.asarray(np.where(nth <= count, fired, due))

@@ -3,10 +3,11 @@
 import contextlib
 import dataclasses
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from aplysia_models.circuit.base.part import checked
 from aplysia_models.circuit.base.quantities import Count, Name
@@ -15,7 +16,7 @@ from aplysia_models.circuit.summary import titled_html
 from aplysia_models.data.recordings.sweeps import Recording
 from aplysia_models.errors import AplysiaError, brief
 from aplysia_models.experiments.progress import counting
-from aplysia_models.fitting.cells.search import MOST_STARTS, CellSearch
+from aplysia_models.fitting.cells.search import STARTS, CellSearch
 from aplysia_models.fitting.characterization import response
 from aplysia_models.fitting.descent import warn_of
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_SWEEPS, MAX_SPIKES, MAX_SECONDS = 200, 2000, 120  # that are fitted; spikes and seconds in each
+MAX_STARTS = 1000
 POOR = 0.2
 _FEWEST_SPIKES = 10  # a miscount is a share of at least so many
 _FEWEST_TO_SPARE_ONE = 5  # sweeps that fire
@@ -62,6 +64,7 @@ def fit_cell(
     seed: int = 0,
     *,
     name: str = "cell",
+    starts: int | None = None,
     progress: bool = True,
 ) -> CellFit:
     """Fits a cell like those of lieb1997 to steps of current, by Lieb and Frost's four steps and a joint polish.
@@ -71,10 +74,12 @@ def fit_cell(
         fitted, after a first fit without every third firing sweep has given `held_out_error`.
     seed: for the search. Ctrl-C returns its best so far.
     name: of the cell.
+    starts: the most times that the search begins afresh. By default 16, or fewer for a long recording.
     """
     if not isinstance(recording, Recording):
         raise AplysiaError(f"fit_cell takes a recording, such as read_recording(path), not {brief(recording)}.")
     seed, name = checked("seed", seed, Count), checked("name", name, Name)
+    starts = checked("starts", starts, Annotated[Count, Field(ge=1, le=MAX_STARTS)] | None)
     chosen = _chosen(recording, sweeps)
     spared = _spared(recording, chosen) if sweeps is None else []
 
@@ -83,8 +88,8 @@ def fit_cell(
 
     search, trial, notes, loose = search_of([n for n in chosen if n not in spared]), None, [], []
     try:
-        with counting("starts at most", 0, MOST_STARTS) if progress else contextlib.nullcontext(int) as advance:
-            for _ in search.explore():
+        with counting("starts at most", 0, starts or STARTS) if progress else contextlib.nullcontext(int) as advance:
+            for _ in search.explore(starts):
                 advance()
         if spared:
             whole = search_of(chosen)
@@ -118,9 +123,7 @@ def _chosen(recording: Recording, sweeps: Iterable[int] | None) -> list[int]:
     if sweeps is not None and not chosen:
         raise AplysiaError("sweeps should hold the number of at least one sweep.")
     if len(chosen) > MAX_SWEEPS:
-        raise AplysiaError(
-            f"At most {MAX_SWEEPS} sweeps are fitted, not {len(chosen):,}. Choose with sweeps= (--sweeps)."
-        )
+        raise AplysiaError(f"At most {MAX_SWEEPS} sweeps are fitted. Choose with sweeps= (--sweeps).")
     stepped = [recording.sweeps[number] for number in chosen if recording.sweeps[number].levels]
     if len(stepped) < len(chosen) or (sweeps is None and not any(each.current for s in stepped for each in s.levels)):
         raise AplysiaError(

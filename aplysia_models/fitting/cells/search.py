@@ -12,12 +12,14 @@ from aplysia_models.fitting.cells.targets import Targets
 from aplysia_models.fitting.descent import Array, Descent, Indices, Residuals, descend, slopes, spreads
 
 # The solver's steps, as shares of an interval: for searching, and for the last polish.
-_COARSE, _FINE = 0.12, 0.04
+_COARSE, _FINE = 0.12, 0.06
 _DRAWS = 16  # candidates from which each step picks its start
 _STEP = 2e-4  # of a range, for slopes
 # Work is counted in steps of one cell, and not in seconds, so that a busy machine gives the same cell.
-_WORK, MOST_STARTS = 80e6, 16
-_EXACT = 0.1  # a root mean square of misfits at which no further start is tried
+_WORK, STARTS = 80e6, 16
+_MOST_ROUNDS = 5  # of polishing
+# Root mean squares of misfits, at which no further start is tried, and no further round.
+_CLOSE, _EXACT = 0.22, 0.06
 # A parameter is undetermined if it could be this far off: in mV, or as a factor.
 _LOOSE_VOLTAGE, _LOOSE_FACTOR = 5.0, 2.0
 
@@ -36,13 +38,13 @@ class CellSearch:
         self._measured = space.among(*["capacitance"] * space.passive_is_known)
         self.best = Descent(space.guess, np.inf)
 
-    def explore(self) -> Iterator[None]:
+    def explore(self, starts: int | None) -> Iterator[None]:
         """Yields after each start. Of the later ones, every other is a jump from the best so far."""
-        for start in range(MOST_STARTS):
+        for start in range(starts or STARTS):
             jumped = start > 3 and start % 2
             self._try(self._drawn(self.best.point, self.free, 0.25)[0] if jumped else self._four_steps(start))
             yield
-            if self._misfit(self.best.point) < _EXACT or self._work() > _WORK:
+            if self._misfit(self.best.point) < _CLOSE or (starts is None and self._work() > _WORK):
                 break
 
     def continue_from(self, other: "CellSearch") -> None:
@@ -53,16 +55,21 @@ class CellSearch:
 
     def polish(self) -> None:
         """The guesses guard against noise. The less of it is left, the less they count."""
-        for fineness in (_COARSE, _FINE):
-            caution = float(np.clip(2 * self._misfit(self.best.point), 0.1, 1))
-            self.best = self._descend(self._all, self.best.point, self.free, 10, caution, fineness)
+        misfit = self._misfit(self.best.point)
+        for _ in range(_MOST_ROUNDS):
+            self.best = self._descend(self._all, self.best.point, self.free, 8, _caution(misfit))
+            before, misfit = misfit, self._misfit(self.best.point)
+            if misfit < _EXACT or misfit > 0.9 * before:
+                break
+        self.best = self._descend(self._all, self.best.point, self.free, 5, _caution(misfit), _FINE)
 
     def cell(self, name: str) -> Neuron:
         return self.space.neuron(self.best.point, name)
 
     def on_bounds(self) -> list[str]:
         """An undershoot that opens as slowly as it closes is no extreme, but an alpha function."""
-        return [name for name in self.space.ranges.on_bounds(self.best.point) if not name.endswith("tau_open")]
+        names = self.space.ranges.on_bounds(self.best.point)
+        return self.space.in_the_cell(name for name in names if not name.endswith("tau_open"))
 
     def undetermined(self) -> list[str]:
         """By the recording alone, without the guesses."""
@@ -71,7 +78,7 @@ class CellSearch:
         jacobian = slopes(residuals, point[self.free], residuals(point[np.newaxis, self.free])[0], _STEP)
         spread = spreads(jacobian, max(0.3, self._misfit(point))) * space.ranges.width[self.free]
         loose = spread > np.where(space.is_voltage[self.free], _LOOSE_VOLTAGE, np.log(_LOOSE_FACTOR))
-        return [space.ranges.names[index] for index in self.free[loose]]
+        return space.in_the_cell(space.ranges.names[index] for index in self.free[loose])
 
     def _try(self, point: Array) -> None:
         self.best = min(self._descend(self._all, point, self.free, 25), self.best, key=lambda each: each.cost)
@@ -127,3 +134,7 @@ class CellSearch:
 
     def _misfit(self, point: Array) -> float:
         return float(np.sqrt(np.mean(self._all.misfits(self.space.candidates(point[np.newaxis]), _COARSE) ** 2)))
+
+
+def _caution(misfit: float) -> float:
+    return min(1, max(0.1, 2 * misfit))

@@ -1,6 +1,6 @@
 """The cells that `fit_cell` chooses among, with ranges and first guesses that are scaled to the recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +94,10 @@ class CellSpace:
     def among(self, *starts: str) -> Indices:
         """The positions of the names that start so."""
         return np.flatnonzero([name.startswith(starts) for name in self.ranges.names])
+
+    def in_the_cell(self, names: Iterable[str]) -> list[str]:
+        """The shunts share a time constant, and each has a name for it."""
+        return list(dict.fromkeys(name.replace("shunt*", shunt) for name in names for shunt in SHUNTS))
 
     def candidates(self, points: Array) -> dict[str, Array]:
         """In the terms of mod/aplysia_candidate.mod."""

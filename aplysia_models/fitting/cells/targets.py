@@ -71,7 +71,8 @@ class _Part:
         times, intervals, limits, voltages = [], [], [], []
         for number, (sweep, step) in enumerate(steps):
             for stretch, (start, end) in enumerate(itertools.pairwise(edges)):
-                spikes, weight = sweep.spikes_during(start, end), 1 if start == step.start else 0.5
+                spikes = sweep.spikes_during(*self.batch.bounds[number, stretch : stretch + 2])
+                weight = 1 if start == step.start else 0.5
                 if end == step.end and (sweep, step) in probes:
                     voltages.append((number, stretch, sweep.mean_voltage(end - 0.02 * (end - start), end)))
                 if only_first and len(spikes) > 2:
@@ -122,7 +123,7 @@ def _phases(spikes: Array, end: float) -> tuple[float, float]:
     done = (end - spikes[-1]) / (spikes[-1] - spikes[-2]) if count > 1 else np.inf
     if done > 1.5:
         return count, count + 1 - _MARGIN
-    return count + min(0.9 * done, _MARGIN), count + float(np.clip(done, 1 - _MARGIN, 1))
+    return count + min(done - 0.05, _MARGIN), count + float(np.clip(done, 1 - _MARGIN, 1))
 
 
 def _edges(step: Step) -> frozenset[float]:
