@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test lint reference notebooks lab check-lab check-notebooks check-install check-lowest check-claims check-ye2013 check-reflex benchmark
+.PHONY: reproduce test lint reference notebooks lab check-lab check-notebooks check-install check-lowest check-claims check-ye2013 check-fitting check-reflex benchmark
 
 reproduce: .venv/installed
 	$(BIN)/aplysia-models reproduce --out report
@@ -40,6 +40,9 @@ check-lowest: .venv-lowest/installed
 
 check-claims: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 checks/test_claims.py
+
+check-fitting: .venv/installed-dev
+	$(BIN)/python -m pytest checks/test_fitting.py
 
 check-ye2013: .venv/installed-dev
 	$(BIN)/python -m pytest checks/test_ye2013.py

@@ -15,7 +15,7 @@ MODELS = {
     "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
 }
 # Modules whose FIGURE joins a model's report, but needs code that the model's own package may not import.
-EXTRA_FIGURES: dict[str, tuple[str, ...]] = {}
+EXTRA_FIGURES: dict[str, tuple[str, ...]] = {"lieb1997": ("fitting.recovery",)}
 
 
 def model_module(name: str) -> ModuleType:

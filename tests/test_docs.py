@@ -15,7 +15,7 @@ from aplysia_models.experiments.sources import paper_named
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Their examples need files of the reader's own.
-NOT_RUN = {"data", "snnap"}
+NOT_RUN = {"data", "recordings", "snnap"}
 # Tests of their own, below, run these and check what they give.
 CHECKED = {"experiments", "own-circuit"}
 
