@@ -18,8 +18,8 @@ _STEP = 2e-4  # of a range, for slopes
 # Work is counted in steps of one cell, and not in seconds, so that a busy machine gives the same cell.
 _WORK, STARTS = 80e6, 16
 _MOST_ROUNDS = 5  # of polishing
-# Root mean squares of misfits, at which no further start is tried, and no further round.
-_CLOSE, _EXACT = 0.22, 0.06
+_CLOSE = 0.75  # no further start is tried once every misfit is below this
+_EXACT = 0.07  # nor a further round, once their root mean square is below this
 # A parameter is undetermined if it could be this far off: in mV, or as a factor.
 _LOOSE_VOLTAGE, _LOOSE_FACTOR = 5.0, 2.0
 
@@ -44,7 +44,7 @@ class CellSearch:
             jumped = start > 3 and start % 2
             self._try(self._drawn(self.best.point, self.free, 0.25)[0] if jumped else self._four_steps(start))
             yield
-            if self._misfit(self.best.point) < _CLOSE or (starts is None and self._work() > _WORK):
+            if np.abs(self._misfits(self.best.point)).max() < _CLOSE or (starts is None and self._work() > _WORK):
                 break
 
     def continue_from(self, other: "CellSearch") -> None:
@@ -133,7 +133,10 @@ class CellSearch:
         return residuals
 
     def _misfit(self, point: Array) -> float:
-        return float(np.sqrt(np.mean(self._all.misfits(self.space.candidates(point[np.newaxis]), _COARSE) ** 2)))
+        return float(np.sqrt(np.mean(self._misfits(point) ** 2)))
+
+    def _misfits(self, point: Array) -> Array:
+        return self._all.misfits(self.space.candidates(point[np.newaxis]), _COARSE)
 
 
 def _caution(misfit: float) -> float:
