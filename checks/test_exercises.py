@@ -1,7 +1,5 @@
 """Follows the steps of each exercise, and holds its answers to what happens. `make check-lab` runs it."""
 
-import pytest
-
 from aplysia_models.lab.exercises import EXERCISES
 from aplysia_models.reflex import DAY, MINUTE
 
