@@ -44,6 +44,6 @@ def compare_with_brian2(what: str, options: list[str], goal: str) -> None:
 
 if __name__ == "__main__":
     show("baxter2007, 5 s, defaults", f"{seconds(deposit, 101):.3f} s", "0.2 s or less")
-    compare("baxter2007, 5 s, the published 5 µs step", lambda: once(lambda: deposit(0.005)), 5, "12 or more")
-    compare_with_brian2("the same equations", [], "2 or more")
+    compare("baxter2007, 5 s, the published 5 µs step", lambda: once(lambda: deposit(0.005)), 5, "55 or more")
+    compare_with_brian2("the same equations", [], "3.5 or more")
     compare_with_brian2("reduced equations", ["reduced"], "")

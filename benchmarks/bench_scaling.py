@@ -1,16 +1,19 @@
-"""Time and memory at ten times the duration and ten times the cells. Each case has a fresh process."""
+"""Time and memory at ten times the duration and ten times the cells."""
 
 import dataclasses
 import json
+import statistics
 import subprocess
 import sys
+from collections.abc import Callable
 
-from timing import peak_megabytes, seconds, show
+from timing import once, peak_megabytes, show
 
 import aplysia_models as am
 from aplysia_models import baxter2007
 
 PERIOD = 5000  # ms: the deposit's protocol, repeated
+ONE, ALL = "MN_0.v", "*.v"
 
 
 def copies(count: int) -> am.Circuit:
@@ -23,33 +26,39 @@ def copies(count: int) -> am.Circuit:
     return am.Circuit(cells, synapses)
 
 
-def measure(count: int, periods: int, lag: float, dt: float | None) -> tuple[float, float]:
-    """Each copy's input starts `lag` ms after the last one's. Memory is the peak above that of an idle NEURON."""
+def workload(count: int, periods: int, lag: float, traces: str) -> Callable[[], am.Result]:
+    """Each copy's input starts `lag` ms after the last one's. Building the circuit is part of the work."""
     pulses = [
         am.Pulse(f"SN{cell}_{copy}", 100 + PERIOD * period + lag * copy, 1000, 9 + cell / 10)
         for cell in range(1, 5)
         for copy in range(count)
         for period in range(periods)
     ]
-    am.simulate(copies(1), [], 1)
-    idle = peak_megabytes()
-    return seconds(lambda: am.simulate(copies(count), pulses, PERIOD * periods, dt=dt), 1), peak_megabytes() - idle
+    return lambda: am.simulate(copies(count), pulses, PERIOD * periods, record=traces)
 
 
-def in_fresh_process(*case: float | None) -> tuple[float, float]:
-    done = subprocess.run([sys.executable, __file__, json.dumps(case)], stdout=subprocess.PIPE, check=True)
-    return tuple(json.loads(done.stdout))
+def memory(*case: float | str) -> str:
+    """The peak above that of an idle NEURON, in a fresh process, and the size of what it returned."""
+    done = subprocess.run([sys.executable, __file__, json.dumps(case)], stdout=subprocess.PIPE, check=True, text=True)
+    return done.stdout.strip()
 
 
 if __name__ == "__main__" and sys.argv[1:]:
-    print(json.dumps(measure(*json.loads(sys.argv[1]))))
+    am.simulate(copies(1), [], 1)
+    idle, result = peak_megabytes(), workload(*json.loads(sys.argv[1]))()
+    table = result.traces.memory_usage().sum() / 1e6
+    print(f"{peak_megabytes() - idle:.1f} MB ({len(result.spikes)} spikes, traces {table:.1f} MB)")
 elif __name__ == "__main__":
-    for what, small, large in (
-        ("20 s to 200 s", (1, 4, 0, None), (1, 40, 0, None)),
-        ("14 to 140 cells, copies in step", (2, 1, 0, None), (20, 1, 0, None)),
-        ("7 to 70 cells, copies out of step", (1, 1, 7.3, None), (10, 1, 7.3, None)),
-        ("7 to 70 cells, copies out of step, dt=0.05", (1, 1, 7.3, 0.05), (10, 1, 7.3, 0.05)),
+    workload(1, 1, 0, ONE)()
+    for what, small, large, goal in (
+        ("20 s to 200 s", (1, 4, 0, ALL), (1, 40, 0, ALL), "about 10"),
+        ("7 to 70 cells out of step, one trace", (1, 1, 7.3, ONE), (10, 1, 7.3, ONE), "13 or less"),
+        ("70 to 700 cells out of step, one trace", (10, 1, 7.3, ONE), (100, 1, 7.3, ONE), "13 or less"),
+        ("7 to 70 cells out of step, all voltages", (1, 1, 7.3, ALL), (10, 1, 7.3, ALL), ""),
+        ("70 to 700 cells out of step, all voltages", (10, 1, 7.3, ALL), (100, 1, 7.3, ALL), ""),
     ):
-        (time1, memory1), (time10, memory10) = in_fresh_process(*small), in_fresh_process(*large)
-        show(f"scaling, {what}", f"{time1:.2f} to {time10:.2f} s", "about 10 times")
-        show("  memory", f"{memory1:.1f} to {memory10:.1f} MB", "about 10 times")
+        # The two take turns, so that a change in the machine's load reaches both.
+        pairs = [(once(workload(*small)), once(workload(*large))) for _ in range(3)]
+        show(f"scaling, {what}", "{:.2f} to {:.2f} s".format(*map(statistics.median, zip(*pairs, strict=True))))
+        show("  times as long", f"{statistics.median(long / short for short, long in pairs):.1f}", goal)
+        show("  memory", f"{memory(*small)} to {memory(*large)}")
