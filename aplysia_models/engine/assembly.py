@@ -2,12 +2,11 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from aplysia_models.circuit.circuit import Circuit
+from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.stimuli.change import Change, schedule
-from aplysia_models.circuit.stimuli.stimulus import Stimulus
 from aplysia_models.discovery import import_modules_of
 from aplysia_models.engine import dispatch, state
 from aplysia_models.engine.dials import Dials
@@ -16,14 +15,15 @@ from aplysia_models.engine.twins import find_twins
 
 
 @contextlib.contextmanager
-def assembled(
-    h: Any, circuit: Circuit, stimuli: Sequence[Stimulus], seed: int | None, *, live: bool = False
-) -> Iterator[Network]:
+def assembled(h: Any, run: Run, *, live: bool = False) -> Iterator[Network]:
+    """If `live`, any parameter may be set and any variable read."""
+    circuit, stimuli = run.circuit, run.stimuli
     import_modules_of("aplysia_models.engine.builders")
     changes = schedule(circuit, (stimulus for stimulus in stimuli if isinstance(stimulus, Change)))
-    network = Network(h, circuit, seed, Dials(circuit, changes, live))
+    network = Network(h, circuit, run.seed, Dials(circuit, changes, live))
     with state.finally_calling(network.close):
         twins = network.twins = find_twins(circuit, stimuli, network.dials)
+        network.recorded = set(map(network.as_built, run.recorded))
         for cell in circuit.cells.values():
             if cell.name not in twins:
                 dispatch.build_cell(cell, network)

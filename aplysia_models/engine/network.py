@@ -65,6 +65,7 @@ class Network:
         # The shortest time constant, in ms, of a coupling that the solvers see late, and the cell that it acts on.
         self.fastest_lag = (math.inf, "")
         self.twins: dict[str, str] = {}  # cells and synapses that were not built, and those that stand for them
+        self.recorded: set[str] = set()  # by the names that were built
         self.links: list[tuple[Any, Any]] = []  # pairs of sections that must step together
         self.load: dict[Any, Counter[str]] = {}  # how many mechanisms and states each section has
         self.most_states = 0  # in any one solver
@@ -113,10 +114,13 @@ class Network:
         """Makes one variable recordable. `place` is the cell's name or the point process that holds it."""
         self.variables[name], self._holders[name] = reference, place
 
+    def as_built(self, variable: str) -> str:
+        owner, _, rest = variable.partition(".")
+        return f"{self.twins.get(owner, owner)}.{rest}"
+
     def find(self, variable: str) -> tuple[Any, Any]:
         """A recordable variable's reference, and the section that holds it."""
-        owner, _, rest = variable.partition(".")
-        variable = f"{self.twins.get(owner, owner)}.{rest}"
+        variable = self.as_built(variable)
         return self.variables[variable], self._section_of(self._holders[variable])
 
     def link(self, one: Any, other: Any) -> None:

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from aplysia_models.circuit.rules.rule import Rule
+from aplysia_models.circuit.rules.short_term import ShortTermRule
 from aplysia_models.circuit.synapses.synapse import SpikeSynapse
+from aplysia_models.engine.builders.rules.short_term import build_in_closed_form
 from aplysia_models.engine.dials import fields
 from aplysia_models.engine.dispatch import LiveRule, build_rule
-from aplysia_models.engine.network import Connector, Network
+from aplysia_models.engine.network import Connector, Network, SpikeOutput
 from aplysia_models.errors import AplysiaError
 
 
@@ -33,10 +35,25 @@ def release_for(synapse: SpikeSynapse, network: Network) -> Release:
     for rule in release.rules:
         for name, reference in rule.variables.items():
             network.show(f"{synapse.name}.{name}", reference, rule.process)
+    for short_term in (each for each in synapse.plasticity if isinstance(each, ShortTermRule)):
+        name = f"{synapse.name}.{short_term.name}"
+        if name in network.recorded and name not in network.variables:
+            # A solver follows the level only to show it, so what is recorded never affects the result.
+            shown = follower(short_term, name, network.outputs[synapse.pre].delayed(synapse.delay), network)
+            network.show(name, shown._ref_level, shown)
     return release
 
 
-def bound_rule(rule: Rule, path: str, network: Network) -> LiveRule:
+def follower(rule: ShortTermRule, path: str, spikes: SpikeOutput, network: Network) -> Any:
+    """A point process whose `level` is the rule's at every moment."""
+    process = _bound_rule(rule, path, network).process
+    process._ref_upstream = network.one
+    spikes.onset(process)
+    spikes.end(process)
+    return process
+
+
+def _bound_rule(rule: Rule, path: str, network: Network) -> LiveRule:
     live = build_rule(rule, network)
     numbers = (name for name, value in rule.items() if isinstance(value, int | float) and hasattr(live.process, name))
     network.dials.bind(path, rule, live.process, live.settings_of or fields(*numbers))
@@ -53,7 +70,10 @@ def _chain(synapse: SpikeSynapse, rules: tuple[Rule, ...], network: Network) -> 
     key = (Release, network.twins.get(cell, cell), synapse.delay, rules, *filter(network.dials.may_change, paths))
     if key not in network.shared:
         upstream = _chain(synapse, rules[:-1], network)
-        rule = bound_rule(rules[-1], paths[-1], network)
+        if isinstance(rules[-1], ShortTermRule) and not network.dials.may_change(paths[-1]):
+            rule = build_in_closed_form(rules[-1], network)
+        else:
+            rule = _bound_rule(rules[-1], paths[-1], network)
         if rule.stretch is not None and upstream.stretch is not network.one:
             raise AplysiaError(f"A synapse of {cell} has two rules that prolong it; only one can.")
         rule.process._ref_upstream = upstream.scale

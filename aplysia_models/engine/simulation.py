@@ -61,7 +61,7 @@ def execute(
         neuron = simulator()
         h = neuron.h
         _warn_of_users_objects(h)
-        with state.our_settings(h), assembled(h, run.circuit, run.stimuli, run.seed) as network:
+        with state.our_settings(h), assembled(h, run) as network:
             recorder = Recorder(run, network, join_islands(network) if run.dt is None else {})
             try:
                 for time in solver.advance(network, run):

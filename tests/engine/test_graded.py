@@ -7,6 +7,7 @@ from pytest import approx
 
 import aplysia_models as am
 from aplysia_models.circuit import SpikeSource
+from aplysia_models.circuit.run import Run
 from aplysia_models.circuit.synapses.graded import GradedSynapse, LinearRelease, SigmoidRelease
 from aplysia_models.engine.assembly import assembled
 from aplysia_models.engine.loader import prepare
@@ -53,7 +54,7 @@ def test_synapses_that_share_an_s_unit_are_still_changed_and_removed_one_by_one(
         traces = held(changed.synapses, -50)
         assert traces["B.v"].iloc[-1] < -57
         assert traces["C.v"].to_numpy() == approx(whole["C.v"].to_numpy(), abs=0.01)
-        with assembled(h, changed, (), None):
+        with assembled(h, Run(changed, (), 1)):
             assert len(h.List("AplysiaSUnit")) == units
 
 

@@ -19,7 +19,7 @@ from aplysia_models.engine.builders.cells.neurons import fill_membrane
 from aplysia_models.engine.dials import Dial, Settings, fields
 from aplysia_models.engine.dispatch import build_cell, build_channel
 from aplysia_models.engine.network import Network
-from aplysia_models.engine.release import bound_rule
+from aplysia_models.engine.release import follower
 from aplysia_models.errors import AplysiaError
 
 # Each draw restarts the solver at first order, and the errors of those steps all have one sign.
@@ -115,12 +115,8 @@ def transmitter_of(cell: ModulatedNeuron, delay: float, network: Network) -> Any
     if transmitter.use is None:
         level = target = network.vector([1])._ref_x[0]
     else:
-        store = bound_rule(transmitter.use, f"{path}.use", network).process
-        store._ref_upstream = network.one
+        store = follower(transmitter.use, f"{path}.use", network.outputs[cell.name].delayed(delay), network)
         network.link(store, cell.name)
-        spikes = network.outputs[cell.name].delayed(delay)
-        spikes.onset(store)
-        spikes.end(store)
         level, target = store._ref_level, store._ref_rest
     if transmitter.regulators:
         _regulate(target, 1, transmitter.regulators, path, cell.name, network)
