@@ -5,6 +5,7 @@ import re
 import runpy
 from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from pytest import approx
@@ -15,9 +16,9 @@ from aplysia_models.experiments.sources import paper_named
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Their examples need files of the reader's own.
-NOT_RUN = {"data", "recordings", "snnap"}
+NOT_RUN = {"export", "recordings", "snnap", "snnap-model"}
 # Tests of their own, below, run these and check what they give.
-CHECKED = {"experiments", "own-circuit"}
+CHECKED = {"experiments", "own-circuit", "tutorial"}
 
 
 def name_of(page):
@@ -77,6 +78,26 @@ def test_the_readme_counts_every_paper_and_adds_them_up():
 )
 def test_examples_run(page, run_page):
     assert any(getattr(value, "__name__", "").startswith("aplysia_models") for value in run_page(page).values())
+
+
+def test_the_readme_links_to_every_page():
+    linked = {ROOT / file for file in re.findall(r"\]\((docs/[^)#]*)", prose_of(ROOT / "README.md"))}
+    assert set(PAGES[1:]) - linked == set()
+
+
+def test_the_tutorial_finds_what_it_says(run_page, tmp_path):
+    with plt.ioff():  # undoes the page's plt.ion()
+        made = run_page(ROOT / "docs" / "tutorial.md")
+    intact, cut, stronger = (made[name].spike_times("MN") for name in ("intact", "cut", "stronger"))
+    assert (len(intact), len(cut), len(stronger)) == (11, 3, 19)
+    assert intact[-1] - 1400 == approx(2000, abs=100)
+    assert made["intact"].spike_times("LP1")[-1] < 1450
+    fast, slow = (np.interp([900, 3000], trace.index, trace) for _, trace in made["inside"].traces.iloc[:, :2].items())
+    assert fast == approx([0, 0], abs=1e-6)
+    assert slow[1] < slow[0] / 2
+    assert made["table"]["MN.spikes"].iloc[[0, -1]].tolist() == [3, 19]
+    assert (tmp_path / "intact" / "run.json").exists()
+    assert made["trials"].loc[[1, 5, 7], "withdrawal_ms"].tolist() == approx([9000, 6000, 9000], abs=500)
 
 
 def test_each_experiment_takes_at_most_three_lines_and_does_what_it_says(run_page, tmp_path):
