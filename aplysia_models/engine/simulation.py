@@ -1,6 +1,7 @@
 """Running a circuit."""
 
 import dataclasses
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -69,6 +70,11 @@ def execute(
                     run.check_trace_size(recorder.rows)
                     progress(run.circuit.start + time)
             except RuntimeError as error:
+                if unfit := re.search(r"(\w+)_\w+ cannot be used with CVODE", str(error)):
+                    raise AplysiaError(
+                        f"The mechanism {unfit[1]} cannot use the variable-step solver. Give a dt, or SOLVE a "
+                        "DERIVATIVE block in its mod file with METHOD cnexp."
+                    ) from None
                 raise _diverged(run.circuit.start + h.t, "NEURON's solver gave up") from error
             spikes, traces = recorder.spikes(), recorder.traces()
     if network.seed != run.seed:

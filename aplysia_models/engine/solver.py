@@ -103,10 +103,5 @@ def _initialise(network: Network) -> None:
                 f"The run could not start: NEURON called your {handlers}, and met an error, which is printed above. "
                 "Mend the handler, or delete every reference to it."
             ) from error
-        hint = " Give a dt: a mod file must use cnexp, derivimplicit or sparse for the default solver." * (
-            "CVODE" in str(error)
-        )
-        raise AplysiaError(
-            f"The run could not start: {str(error).rpartition('hoc_execerror: ')[2].strip()}.{hint}"
-        ) from error
+        raise
     network.queue_events()

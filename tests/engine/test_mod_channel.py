@@ -131,6 +131,15 @@ def test_a_sweep_varies_its_parameters(point):
     assert table["v"].to_numpy() == approx([-70, -50], abs=0.01)
 
 
+def test_a_file_that_steps_by_hand_needs_a_fixed_step(point):
+    by_hand = POINT.replace(" METHOD cnexp", "").replace("DERIVATIVE rise { x' = 1 - x }", "PROCEDURE rise() { x = 1 }")
+    point.write_text(by_hand)
+    circuit = holding(ModChannel("S", point))
+    with pytest.raises(am.AplysiaError, match="Shunt cannot use the variable-step solver"):
+        am.simulate(circuit, [], 100)
+    assert am.simulate(circuit, [], 100, dt=0.1).traces["A.v"].iloc[-1] == approx(-70)
+
+
 def test_a_compile_error_has_nmodls_message_and_line(point):
     point.write_text(POINT.replace("x' = 1 - x", "x' = 1 - * x"))
     with pytest.raises(am.AplysiaError, match=r"(?s)line 7 in file \S*shunt\.mod.*1 - \* x"):
