@@ -8,16 +8,18 @@ around each response, with those efficacies played back.
 import dataclasses
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from aplysia_models.circuit import Circuit, ElectricalSynapse, Learning, Neuron, SpikeSource, TwoStateSynapse
+from aplysia_models.circuit.base.part import Part
 from aplysia_models.circuit.rules.kinases import KinaseCascade
 from aplysia_models.circuit.rules.rule import Rule
 from aplysia_models.circuit.rules.strength import ShockStrength
+from aplysia_models.circuit.rules.vesicles import VesiclePools
 from aplysia_models.circuit.stimuli.serotonin import Serotonin
 from aplysia_models.circuit.stimuli.spikes import Shock, Spikes
 from aplysia_models.circuit.stimuli.stimulus import Stimulus
@@ -26,6 +28,10 @@ from aplysia_models.engine.simulation import simulate
 
 # After this many of its slowest time constants, about 1% of a response is left, and the circuit counts as rested.
 _FORGOTTEN = 4.4
+# NEURON restarts a solver every 100 s of its clock, which is most of the cost of a rest. These rules have every time
+# among their parameters, so they give the same efficacies on a faster clock. A power of 2 keeps the times exact.
+_HASTE, _SCALE_FREE = 64.0, (VesiclePools, KinaseCascade, Learning, ShockStrength)
+_P = TypeVar("_P", bound=Part)
 _TARGET = Neuron("unmoved target", 1, 0, (), threshold=None)
 
 Terminal = tuple[str, tuple[Rule, ...]]  # a presynaptic cell, and the rules that some of its synapses share
@@ -72,8 +78,23 @@ def rules_alone(
 def _efficacies(terminal: Terminal, stimuli: Sequence[Stimulus], times: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each terminal has a run of its own, which ends at its last spike: weeks of steps take time and memory."""
     just_after = times + np.minimum(np.diff(times, append=np.inf) / 2, 1)
-    trace = rules_alone(terminal, stimuli, just_after[-1] + 1, ["efficacy"])
-    return np.interp(just_after, trace.index, trace["efficacy"])
+    cell, rules = terminal
+    haste = _HASTE if all(type(rule) in _SCALE_FREE for rule in rules) else 1
+    heard = {cell, *(modulator for rule in rules for modulator in rule.modulators())}
+    faster = [_hastened(each, haste) for each in stimuli if each.cell in heard]
+    terminal = cell, tuple(_hastened(rule, haste) for rule in rules)
+    trace = rules_alone(terminal, faster, (just_after[-1] + 1) / haste, ["efficacy"])
+    return np.asarray(np.interp(just_after / haste, trace.index, trace["efficacy"]))
+
+
+def _hastened(part: _P, haste: float) -> _P:
+    """The same rule or stimulus on a clock whose ms are `haste` times as long."""
+    changes: dict[str, Any] = {}
+    for name, value in part.items():
+        above, _, below = part.unit_of(name).partition("/")
+        if power := ("ms" in below) - ("ms" in above):
+            changes[name] = np.multiply(value, haste**power).tolist()
+    return dataclasses.replace(part, **changes)
 
 
 class _Volley(NamedTuple):

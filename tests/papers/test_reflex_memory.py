@@ -16,6 +16,7 @@ from aplysia_models.reflex.animals import tables
 from aplysia_models.reflex.animals.claims import CLAIMS
 from aplysia_models.reflex.animals.experiments import MEASURES
 from aplysia_models.reflex.measures import response
+from aplysia_models.training import rests
 from aplysia_models.training.outcomes import psp_table
 from checks import fit_reflex
 
@@ -90,6 +91,20 @@ def test_skipping_the_rests_agrees_with_simulating_two_hours_whole():
         onset = resting + time - spikes[spikes < time][-1]
         played = sessions.play(skipping.playback.episode(time, time + 29_000), onset, 29_000, ["siphon.force"])
         assert response(played, onset, onset + 29_000) == approx(response(whole, time, time + 29_000), rel=0.02)
+
+
+@pytest.mark.parametrize("rule", tables.RULES)
+def test_the_faster_clock_of_the_rests_changes_no_efficacy(rule, monkeypatch):
+    protocol = Protocol().tap_only(3).paired(3, strength=0.5, interval=15 * MINUTE).posttest(2, interval=40 * MINUTE)
+    if rule == "mechanistic":
+        protocol = protocol.serotonin(3).posttest(after=DAY)
+    circuit = tables.animal(rule).circuit
+    fast = sessions.EpisodicSession(protocol, circuit).playback.spikes["efficacy"]
+    monkeypatch.setattr(rests, "_HASTE", 1)
+    assert fast.max() > 1.2
+    assert fast.tolist() == approx(
+        sessions.EpisodicSession(protocol, circuit).playback.spikes["efficacy"].tolist(), rel=0.003
+    )
 
 
 def test_a_circuit_whose_interneurons_learn_is_simulated_whole():
