@@ -12,7 +12,7 @@ MODELS = {
     "ye2013": ("papers.ye2013", "Tail withdrawal with a muscle (Ye, Liu & Zeng 2013)"),
     "boyle2005": ("papers.boyle2005", "Habituation, sensitization and conditioning at one synapse (Boyle 2005)"),
     "lockery1992": ("papers.lockery1992", "Leech local bending, fitted by backpropagation (Lockery & Sejnowski 1992)"),
-    "reflex": ("reflex", "A siphon reflex that learns (our own extension: not published, not fitted to animals)"),
+    "reflex": ("reflex", "A siphon reflex that learns (our own extension, not published)"),
 }
 # Modules whose FIGURE joins a model's report, but needs code that the model's own package may not import.
 EXTRA_FIGURES: dict[str, tuple[str, ...]] = {"lieb1997": ("fitting.recovery",)}
