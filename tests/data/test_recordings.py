@@ -75,6 +75,11 @@ def test_a_long_table_may_be_aligned_by_spaces_or_have_odd_numbers(tmp_path):
         am.read_recording(path)
 
 
+def test_units_may_have_a_row_of_their_own(tmp_path):
+    (tmp_path / "a.csv").write_text("t,Vm (mV),Im\n[ms],-,pA\n" + long_table().to_csv(index=False, header=False))
+    assert_is_ours(am.read_recording(tmp_path / "a.csv"))
+
+
 def test_a_column_for_each_sweep_with_the_steps_given(tmp_path):
     columns = {f"sweep {n} (V)": (-60 + 50 * size * STEP) / 1000 for n, size in enumerate((-0.2, -0.1, 0))}
     pd.DataFrame({"t [s]": TIME / 1000, **columns}).to_csv(path := tmp_path / "cell.csv", index=False)
@@ -232,14 +237,14 @@ def test_real_files_give_the_samples_and_command_that_pyabf_does(name):
 
 
 @needs_shared
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::DeprecationWarning")
 @pytest.mark.parametrize("name", ["171116sh_0018", "17o05028_ic_steps", "File_axon_5"])
 def test_the_features_are_those_of_efel(name):
     efel = pytest.importorskip("efel")
     efel.reset()
-    efel.set_setting("strict_stiminterval", True)
-    efel.set_setting("Threshold", -10.0)
-    efel.set_setting("interp_step", 0.05)
+    efel.set_int_setting("strict_stiminterval", True)  # these older names work in every version that we allow
+    efel.set_double_setting("Threshold", -10.0)
+    efel.set_double_setting("interp_step", 0.05)
     recording = am.read_recording(REAL / f"{name}.abf")
     theirs = {
         "step_spikes": "spike_count_stimint",

@@ -23,6 +23,7 @@ from aplysia_models.errors import AplysiaError, brief
 _HEAD = 2**18
 _SWEEP = re.compile(r"(sweep|episode|trial|trace)( ?(#|no\.?|number|index|id))?")
 _TIME = re.compile(r"(t|times?|timestamps?|zeit|temps|tiempo)( .*)?")
+_AROUND_UNITS = "()[]-"  # a dash stands for none
 _GAP = 100  # samples missing from an even record, that mean a new sweep
 
 
@@ -32,8 +33,8 @@ def table_signals(path: Path, units: Mapping[str, str], options: Mapping[str, An
     stated = table.rows[0].fields if _is_units(table.rows[0].fields) else []
     if stated:
         table = replace(table, rows=table.rows[1:])
-    headings = itertools.zip_longest(table.headings, stated, fillvalue="")
-    split = [_name_and_unit(f"{a} ({b.strip('()[]')})" if b else a) for a, b in headings]
+    headings = itertools.zip_longest(table.headings, (each.strip(_AROUND_UNITS) for each in stated), fillvalue="")
+    split = [_name_and_unit(f"{_name_and_unit(a)[0]} ({b})" if b else a) for a, b in headings]
     names, spelt = [name for name, _ in split], [unit for _, unit in split]
     time = _time_column(table, names, spelt)
     if (unit := unit_of(units.get(names[time], spelt[time]))) is None or unit[0] != "time":
@@ -181,4 +182,5 @@ def _is_header(fields: list[str], below: list[list[str]]) -> bool:
 
 
 def _is_units(fields: list[str]) -> bool:
-    return any(fields) and all(not field or unit_of(field.strip("()[]")) for field in fields)
+    units = [unit for field in fields if (unit := field.strip(_AROUND_UNITS))]
+    return bool(units) and all(map(unit_of, units))
