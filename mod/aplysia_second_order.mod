@@ -66,7 +66,7 @@ STATE {
     : a = (total - pending weight_of_pending) / boost. In these variables a tiny tau_fast forces no tiny steps on the
     : solver, and one spike's release stands well above its tolerance, however slow the synapse.
     total <0.01>
-    pending <0.01>
+    pending <0.001>
 }
 
 INITIAL {
@@ -83,8 +83,8 @@ INITIAL {
     }
     : An error in pending lasts for tau_fast, and matters in proportion.
     weight_of_pending = 1
-    if (tau_fast < 1 (ms)) {
-        weight_of_pending = 1 (ms) / tau_fast
+    if (tau_fast < 10 (ms)) {
+        weight_of_pending = 10 (ms) / tau_fast
     }
 }
 

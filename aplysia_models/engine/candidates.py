@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from aplysia_models.engine import state
 from aplysia_models.engine.loader import simulator
+from aplysia_models.engine.network import SIDE
 
 Array = NDArray[np.float64]
-_SIDE = math.sqrt(1e5 / math.pi)  # µm, as in any circuit
 
 
 class Stretch(NamedTuple):
@@ -70,7 +70,7 @@ def run_candidates(candidates: Mapping[str, Array], stretches: Sequence[Stretch]
 
 
 def _add(h: Any, section: Any, values: dict[str, Any]) -> Any:
-    section.L = section.diam = _SIDE
+    section.L = section.diam = SIDE
     section.cm, section.v = values.pop("capacitance"), values.pop("v_init")
     process = h.AplysiaCandidate(section(0.5))
     for name in ("size", "tau"):

@@ -17,7 +17,7 @@ from aplysia_models.circuit.circuit import Circuit
 from aplysia_models.engine.dials import Dials
 
 # With 1e5 µm² of membrane, NEURON's µF/cm² is numerically our nF.
-_SIDE = math.sqrt(1e5 / math.pi)  # µm
+SIDE = math.sqrt(1e5 / math.pi)  # µm
 
 # A shorter time counts as 0, so that the solver's first steps need not be shorter still.
 _INSTANT = 1e-12  # ms
@@ -57,7 +57,7 @@ class Network:
         self.shared: dict[object, Any] = {}  # what builders make once for several parts, under keys of their own
         # A builder sets this if Crank-Nicolson would ring; fixed steps are then backward Euler.
         self.stiff = False
-        self.tightening = 1.0
+        self.tightening = self.voltage_tightening = 1.0  # factors on the tolerance: of all states, and of v alone
         self.on_close: list[Callable[[], object]] = []
         self.initialised = False
         # Variables that mean nothing for a moment after certain times: those times, and the moment's length in ms.
@@ -103,7 +103,7 @@ class Network:
         return self.point_processes[name]
 
     def capacitance(self, cell: str) -> float:
-        return float(self.sections[cell].cm * (self.sections[cell].L / _SIDE) ** 2)
+        return float(self.sections[cell].cm * (self.sections[cell].L / SIDE) ** 2)
 
     def expose(self, owner: str, process: Any, variables: Iterable[str]) -> None:
         """Makes the process's RANGE variables recordable as `owner.variable`."""
@@ -219,7 +219,7 @@ class Network:
         section = self.h.Section(name=name.encode("ascii", "backslashreplace").decode())
         self._voltages.append((section, voltage))
         self.load[section] = Counter(mechanisms=5, states=1)  # a step costs about five before it has any
-        section.L = section.diam = _SIDE
+        section.L = section.diam = SIDE
         section.cm = capacitance
         return section
 

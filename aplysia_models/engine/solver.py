@@ -39,6 +39,7 @@ def _variable_steps(network: Network, run: Run) -> Iterator[float]:
     cvode.use_local_dt(1)  # ignored unless there is a model already
     dilution = max(1, network.most_states / _STATES_AT_FULL_TOLERANCE)
     cvode.atol((run.tolerance or TOLERANCE) * network.tightening / math.sqrt(dilution))
+    cvode.atolscale("v", network.voltage_tightening)
     # In longer steps its corrector would seem to converge when it has not.
     longest = min(run.longest_step, lag)
     limit = min(longest, _FIRST_STEP)

@@ -1,4 +1,4 @@
-"""Compiling and loading, in fresh processes. They use a copy of the package with one mod file, to compile quickly."""
+"""Compiling and loading, in fresh processes. They use a copy of the package with few mod files, to compile quickly."""
 
 import importlib.util
 import json
@@ -22,10 +22,11 @@ from aplysia_models.engine import compiler, loader
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 LEAK = (ROOT / "mod" / "aplysia_leak.mod").read_text()
+OTHERS = {name: (ROOT / "mod" / name).read_text() for name in ("aplysia_electrode.mod", "aplysia_pacer.mod")}
 RUN_TWICE = """
 import aplysia_models as am
 from aplysia_models.circuit import Channel, Neuron
-circuit = am.Circuit([Neuron("A", 1, -60, [Channel("leak", 0.1, -60)])])
+circuit = am.Circuit([Neuron("A", 1, -60, [Channel("leak", 0.1, -60)], threshold=None)])
 for _ in range(2):
     result = am.simulate(circuit, [am.Pulse("A", 0, 500, 1)], 200)
 result.save("saved")
@@ -37,7 +38,7 @@ def copy_package(folder, mods=None, inside=False):
     shutil.copytree(ROOT / "aplysia_models", folder / "aplysia_models", ignore=shutil.ignore_patterns("__pycache__"))
     mod = folder / "aplysia_models" / "mod" if inside else folder / "mod"
     mod.mkdir()
-    for name, text in (mods or {"aplysia_leak.mod": LEAK}).items():
+    for name, text in ({"aplysia_leak.mod": LEAK, **OTHERS} | (mods or {})).items():
         (mod / name).write_text(text)
     return folder
 
@@ -133,7 +134,8 @@ def test_a_compiler_that_refuses_the_speed_flags_is_used_without_them(tmp_path, 
 def built_by_hand(tmp_path_factory):
     folder = tmp_path_factory.mktemp("by_hand")
     (folder / "mod").mkdir()
-    (folder / "mod" / "aplysia_leak.mod").write_text(LEAK)
+    for name, text in {"aplysia_leak.mod": LEAK, **OTHERS}.items():
+        (folder / "mod" / name).write_text(text)
     subprocess.run([SCRIPTS / "nrnivmodl", "mod"], cwd=folder, check=True, capture_output=True)
     return folder
 
@@ -186,7 +188,9 @@ def test_a_cache_that_cannot_be_written_names_the_remedy(tmp_path, monkeypatch):
 
 def test_a_library_that_will_not_load_is_compiled_again_then_reported(monkeypatch):
     requests = []
-    monkeypatch.setattr(compiler, "compiled", lambda again: requests.append(again) or compiler.Build(Path("x"), "g++"))
+    monkeypatch.setattr(
+        compiler, "compiled", lambda *_, again: requests.append(again) or compiler.Build(Path("x"), "g++")
+    )
     with pytest.raises(AplysiaError, match="could not load"):
         loader._load_cached(SimpleNamespace(nrn_load_dll=lambda path: 0))
     assert requests == [False, True]

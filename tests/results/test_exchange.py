@@ -80,7 +80,7 @@ def test_interpolated_traces_agree_with_sampled_ones_and_efel_finds_the_spikes(u
         trace = {"T": signal.times.rescale("ms").magnitude, "V": signal.magnitude[:, 0]}
         (features,) = efel.get_feature_values([{**trace, "stim_start": [10], "stim_end": [110]}], ["peak_time"])
         assert len(features["peak_time"]) > 1
-        assert features["peak_time"] == pytest.approx(uneven.spike_times("SN2") + 0.5, abs=0.6)
+        assert features["peak_time"] == pytest.approx(uneven.spike_times("SN2") + 0.85, abs=0.4)
 
 
 @pytest.mark.parametrize("sampling", ["uneven", "even"])

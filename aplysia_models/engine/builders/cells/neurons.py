@@ -1,9 +1,13 @@
 """Neurons and the fixed threshold."""
 
+from aplysia_models.circuit.cells.mod_channel import ModChannel
 from aplysia_models.circuit.cells.neurons import Neuron, Threshold
 from aplysia_models.engine.builders.cells.windows import SPIKING, watcher
 from aplysia_models.engine.dispatch import build_cell, build_channel, build_threshold
 from aplysia_models.engine.network import Network
+
+# A channel with a linear gate may be this many times the cell's leak before the voltage is solved more finely.
+_LEAKS_AT_FULL_TOLERANCE, _TIGHTEST = 30, 0.1
 
 
 @build_cell.register
@@ -17,6 +21,13 @@ def fill_membrane(cell: Neuron, network: Network) -> None:
         build_threshold(cell.threshold, cell.name, network)
     for channel in cell.channels:
         build_channel(channel, cell.name, network)
+    for version in network.dials.versions(cell.name, cell):
+        # An error in a nearly shut gate vanishes when raised to a power. Otherwise it acts as a stray leak.
+        ours = [channel for channel in version.channels if not isinstance(channel, ModChannel)]
+        if linear := sum(channel.g for channel in ours if channel.m is not None and channel.m.power < 2):
+            leak = sum(channel.g for channel in ours if not channel.gates())
+            factor = max(_TIGHTEST, _LEAKS_AT_FULL_TOLERANCE * leak / linear)
+            network.voltage_tightening = min(network.voltage_tightening, factor)
 
 
 @build_threshold.register
