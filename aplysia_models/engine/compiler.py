@@ -94,7 +94,7 @@ def _read_entry(entry: Path) -> Build | None:
 def _compile_into(entry: Path, sources: Sources, origin: Path | None) -> Build:
     compiler = _find_compiler()
     what = origin or "the NEURON mechanisms"
-    print(f"Compiling {what} into {entry} (once; under a minute)...", file=sys.stderr, flush=True)
+    print(f"Compiling {what} into {entry} (once; up to about a minute)...", file=sys.stderr, flush=True)
     aside = entry.with_suffix(".partial")
     shutil.rmtree(aside, ignore_errors=True)  # left by a build that was killed
     with tempfile.TemporaryDirectory(prefix="aplysia-models-", dir=_plain_temporary_folder()) as scratch:
