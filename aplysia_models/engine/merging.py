@@ -10,6 +10,7 @@ Array = NDArray[np.float64]
 # Past this many numbers in the table, solvers whose steps nearly coincide share a row.
 _ROOMY = 2_000_000
 _FINEST = 2.0**-4  # ms
+_LEAST_SHARE = 0.01
 
 
 class Steps:
@@ -29,7 +30,9 @@ class Steps:
         self.time, self.values = time[kept], values[:, kept]
         is_corner = np.zeros(len(time), bool)
         is_corner[np.concatenate([[last[0], last[-1]], jumps, after])] = True
-        self.is_corner = is_corner[kept]
+        # A jump can also hide between two times that differ only by rounding.
+        instant = np.diff(self.time) < 1e-12 * np.maximum(self.time[1:], 1)
+        self.is_corner = is_corner[kept] | np.append(instant, False) | np.append(False, instant)
 
     def shared_times(self) -> Array:
         """Its corners, and its other times each moved, by at most a quarter of a step, to a grid that all share."""
@@ -53,11 +56,13 @@ class Steps:
             )
 
     def _bends(self, values: Array, gaps: Array) -> Array:
-        """Half the second derivative within each step, judged from its two ends unless they are corners."""
+        """Half the second derivative within each step: the gentler of what its two neighbours suggest."""
         with np.errstate(all="ignore"):
-            inner = np.diff(np.diff(values) / gaps) / (gaps[1:] + gaps[:-1])
-        at_ends = np.where(self.is_corner, np.nan, np.pad(inner, 1))
-        left, right = at_ends[:-1], at_ends[1:]
+            at_ends = np.pad(np.diff(np.diff(values) / gaps) / (gaps[1:] + gaps[:-1]), 1)
+        at_ends[self.is_corner] = np.nan
+        # A far shorter neighbour shows only its own errors.
+        left = np.where(np.roll(gaps, 1) > _LEAST_SHARE * gaps, at_ends[:-1], np.nan)
+        right = np.where(np.roll(gaps, -1) > _LEAST_SHARE * gaps, at_ends[1:], np.nan)
         gentler = np.where(np.isnan(left) | (np.abs(right) < np.abs(left)), right, left)
         return np.where(np.isfinite(gentler) & ~(np.sign(left) == -np.sign(right)), gentler, 0)
 

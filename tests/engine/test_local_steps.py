@@ -43,6 +43,17 @@ def test_every_column_is_accurate_in_every_row(roomy, cells):
         assert traces[column].to_numpy() == approx(expected, abs=0.02)
 
 
+def test_times_a_rounding_error_apart_bend_no_curve():
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        time = np.cumsum([0, *random.choice([0, 1e-17, 1e-16, 1e-15, 1e-13, 1e-9, 1e-4, 0.01, 0.02], 30)])
+        jumps = np.cumsum(random.integers(0, 2, 31) * (np.diff(time, prepend=0) < 1e-14))
+        steps = merging.Steps(time, (jumps + np.sin(time) + 1e-12 * random.normal(size=31))[None])
+        between = np.union1d(steps.time, (steps.time[1:] + steps.time[:-1]) / 2)
+        steps.fill(between, [row := np.empty(len(between))])
+        assert row == approx(np.interp(between, steps.time, steps.values[0]), abs=1e-4)
+
+
 def test_a_crowded_table_keeps_peaks_and_jumps_in_fewer_rows(monkeypatch):
     touch = [am.Spikes(f"SN{i}", [20 + 0.7 * i, 120]) for i in range(1, 5)]
     full = am.simulate(baxter2007.build(), touch, 300).traces
