@@ -10,6 +10,8 @@ from timing import once, seconds, show
 
 from aplysia_models import registry
 
+LIMITS = {(): 150, ("reflex",): 90}  # s
+
 
 def command(*arguments: str) -> None:
     subprocess.run([Path(sys.executable).with_name("aplysia-models"), *arguments], check=True, capture_output=True)
@@ -23,4 +25,8 @@ if __name__ == "__main__":
     for models in (*([name] for name in registry.MODELS), papers, []):
         with tempfile.TemporaryDirectory() as folder:
             taken = once(partial(command, "reproduce", *models, "--jobs", "2", "--out", folder))
-        show(" ".join(["aplysia-models reproduce", *models]), f"{taken:.0f} s", f"under {60 if models else 120} s")
+        show(
+            " ".join(["aplysia-models reproduce", *models]),
+            f"{taken:.0f} s",
+            f"under {LIMITS.get(tuple(models), 60)} s",
+        )

@@ -5,6 +5,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 
 def once(work: Callable[[], object]) -> float:
@@ -21,7 +22,9 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 def peak_megabytes() -> float:
     """The most memory that this process has held, Python and its libraries included."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    if sys.platform == "linux":  # where getrusage counts the parent's peak too
+        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def show(what: str, measured: str, goal: str = "") -> None:
