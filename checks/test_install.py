@@ -60,7 +60,7 @@ def test_a_read_only_install_with_a_space_in_its_path_reproduces_a_paper(source,
     # Permissions do not bind root, so look as well.
     assert snapshot(home) == before
     with (tmp_path / "my report" / "claims.csv").open(encoding="utf-8") as file:
-        assert sorted(row["holds"] for row in csv.DictReader(file)) == ["false"] * 2 + ["true"] * 24
+        assert sorted(row["holds"] for row in csv.DictReader(file)) == ["false"] * 3 + ["true"] * 40
 
 
 def test_a_wheel_with_the_extra_serves_the_lab_and_gives_its_notebooks(tmp_path):
