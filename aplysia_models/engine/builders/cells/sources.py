@@ -7,6 +7,8 @@ from aplysia_models.circuit.stimuli.spikes import Shock
 from aplysia_models.engine.dispatch import build_cell
 from aplysia_models.engine.network import Network
 
+_SHOCK = 2  # the weight by which a rule's mechanism tells a shock from a presynaptic spike
+
 
 @build_cell.register
 def build_spike_source(cell: SpikeSource, network: Network) -> None:
@@ -18,3 +20,9 @@ def build_spike_source(cell: SpikeSource, network: Network) -> None:
 def strength_of(cell: str, network: Network) -> Any:
     """A reference to the strength of the cell's latest spike. A neuron's is always 1."""
     return network.shared.get((Shock, cell), network.one)
+
+
+def send_shocks(modulator: str, rule: Any, network: Network) -> None:
+    """Makes the cell's spikes reach a rule's point process as shocks, with their strength."""
+    rule._ref_strength = strength_of(modulator, network)
+    network.outputs[modulator].onset(rule).weight[0] = _SHOCK

@@ -1,11 +1,9 @@
 """The kinase cascades."""
 
 from aplysia_models.circuit.rules.kinases import KinaseCascade
-from aplysia_models.engine.builders.cells.sources import strength_of
+from aplysia_models.engine.builders.cells.sources import send_shocks
 from aplysia_models.engine.dispatch import LiveRule, build_rule
 from aplysia_models.engine.network import Network
-
-_SHOCK = 2  # the weight by which the mechanism tells a shock from a presynaptic spike
 
 
 @build_rule.register
@@ -13,7 +11,6 @@ def build_kinase_cascade(rule: KinaseCascade, network: Network) -> LiveRule:
     constants = {name: value for name, value in rule.items() if name != "modulator"}
     process = network.add("AplysiaKinases", None, _ref_strength=network.one, **constants)
     if rule.modulator is not None:
-        process._ref_strength = strength_of(rule.modulator, network)
-        network.outputs[rule.modulator].onset(process).weight[0] = _SHOCK
+        send_shocks(rule.modulator, process, network)
         network.shared.setdefault((KinaseCascade, rule.modulator), []).append(process)
     return LiveRule(process, {name: getattr(process, f"_ref_{name}") for name in rule.variables()})

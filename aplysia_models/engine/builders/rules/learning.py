@@ -1,11 +1,9 @@
 """The rule for habituation, sensitization and conditioning."""
 
 from aplysia_models.circuit.rules.learning import Learning
-from aplysia_models.engine.builders.cells.sources import strength_of
+from aplysia_models.engine.builders.cells.sources import send_shocks
 from aplysia_models.engine.dispatch import LiveRule, build_rule
 from aplysia_models.engine.network import Network
-
-_SHOCK = 2  # the weight by which the mechanism tells a shock from a presynaptic spike
 
 
 @build_rule.register
@@ -14,7 +12,6 @@ def build_learning(rule: Learning, network: Network) -> LiveRule:
     scales = rule.sensitization == "scales"
     process = network.add("AplysiaLearning", None, sens_scales=scales, _ref_strength=network.one, **constants)
     if rule.modulator is not None:
-        process._ref_strength = strength_of(rule.modulator, network)
-        network.outputs[rule.modulator].onset(process).weight[0] = _SHOCK
+        send_shocks(rule.modulator, process, network)
     variables = {name: getattr(process, f"_ref_{name}") for name in rule.variables()}
     return LiveRule(process, variables, stretch=None if scales else process._ref_sens)
