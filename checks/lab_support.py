@@ -13,6 +13,13 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE = 120_000  # ms
 LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 820, "height": 1180}
 expect.set_options(timeout=PATIENCE)
+# Voilà lays a page out by script, some frames after the window changes. Until then the page is off centre.
+_EDGES_ONCE_LAID_OUT = """width => {
+    const [page, ...columns] = [".am-page", ".am-side", ".am-main"].map(
+        each => document.querySelector(each)?.getBoundingClientRect());
+    const ready = columns.every(Boolean) && Math.abs(page.left + page.right - width) < 30;
+    return ready && columns.flatMap(each => [each.left, each.right]);
+}"""
 
 
 @contextlib.contextmanager
@@ -96,7 +103,13 @@ class Visitor:
         readout.press("Enter")
 
     def rows(self):
-        return [row.locator("td").all_inner_texts() for row in self.page.locator(".am-table tbody tr").all()]
+        rows = self.page.locator(".am-table tbody tr")
+        return rows.evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.innerText))")
+
+    def edges_at(self, size):
+        """Resizes the window, and gives the left and right edges of the panel's two columns."""
+        self.page.set_viewport_size(size)
+        return self.page.wait_for_function(_EDGES_ONCE_LAID_OUT, arg=size["width"]).json_value()
 
     def fetched_from_elsewhere(self):
         return [each for each in self.requests if not each.startswith((self.address, "data:", "blob:"))]

@@ -160,9 +160,8 @@ def test_every_page_opens_and_fits_a_laptop_and_a_tablet(browser, address):
             expect(page.locator(".am-main img")).to_be_visible()
             assert page.locator(".am-problem, .am-note").all_inner_texts() == []
             for size in (LAPTOP, TABLET):
-                page.set_viewport_size(size)
-                side, main = (page.locator(each).bounding_box() for each in (".am-side", ".am-main"))
-                assert side["x"] + side["width"] < main["x"] < main["x"] + main["width"] <= size["width"]
+                side_left, side_right, main_left, main_right = student.edges_at(size)
+                assert 0 <= side_left < side_right < main_left < main_right <= size["width"]
                 if folder := os.environ.get("LAB_SCREENSHOTS"):
                     page.screenshot(path=Path(folder, f"{number:02}-{size['width']}.png"))
         assert (student.errors, student.fetched_from_elsewhere()) == ([], [])
